@@ -1,0 +1,61 @@
+"""What several commands share."""
+
+import json
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from physics.errors import InputError
+
+if TYPE_CHECKING:
+    from physics.materials.material import Material
+    from physics.units.measures import Measure
+
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")]
+Force = Annotated[bool, typer.Option("--force", help="Replace files that exist.")]
+Units = Annotated[Literal["SI", "US"] | None, typer.Option(case_sensitive=False, help="The units of the table.")]
+OwnMaterials = Annotated[Path | None, typer.Option("--plant", help="A plant file whose own materials count too.")]
+
+
+def print_json(data: object) -> None:
+    print(json.dumps(data, indent=2, allow_nan=False))
+
+
+def read_option(option: str, text: str, measure: "Measure") -> float:
+    try:
+        return measure.read(text)
+    except ValueError as error:
+        raise InputError(f'{option} "{text}" {error}') from None
+
+
+def own_materials(plant_file: Path | None) -> "dict[str, Material]":
+    if plant_file is None:
+        return {}
+    from service.plant.loading import load_plant
+
+    return dict(load_plant(plant_file).materials)
+
+
+def named_material(name: str, plant_file: Path | None) -> "Material":
+    from physics.materials.library import find_material, unknown_material
+
+    own = own_materials(plant_file)
+    found = own.get(name) or find_material(name)
+    if found is None:
+        raise InputError(f'"{name}" {unknown_material(name, tuple(own))}')
+    return found
+
+
+@contextmanager
+def writing(paths: Iterable[Path], force: bool) -> Iterator[None]:
+    """Guards the files that a command is about to write."""
+    try:
+        if existing := [path for path in paths if path.exists() and not force]:
+            raise InputError(f"{existing[0]} exists already. Choose another place with --out, or add --force.")
+        yield
+    except OSError as error:
+        place = error.filename or "The output"
+        raise InputError(f"{place}: cannot be written: {error.strerror}. Choose another place with --out.") from error

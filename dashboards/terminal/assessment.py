@@ -1,0 +1,116 @@
+"""An assessment as a ranked table, with what the reader must know about each component."""
+
+import datetime as dt
+from collections.abc import Sequence
+from typing import Any
+
+from rich.console import Console
+from rich.text import Text
+
+from dashboards.terminal.console import Column, plain_table, print_wrapped, unit_for
+from physics.components.results import Assessment, ComponentResult, Figures
+from physics.components.status import urgency
+from physics.errors import listing
+from physics.units.display import DisplayUnits, percent_text
+
+_STATUS_STYLES = {"critical": "bold red", "warning": "bold yellow", "unknown": "italic", "ok": ""}
+_COLUMNS = (
+    Column("id", "Component", is_text=True),
+    Column("status", "Status", is_text=True),
+    Column("surface_temperature_max_c", "Metal\npeak"),
+    Column("service_temperature_c", "Metal\nservice"),
+    Column("oxide_um", "Oxide"),
+    Column("wall_mm", "Wall"),
+    Column("required_wall_mm", "Code\nwall"),
+    Column("code_margin", "Code\nmargin"),
+    Column("creep_damage", "Life\nused"),
+    Column("creep_damage_mean", "Life\nused,\nmean"),
+    Column("coverage", "Data\ncoverage"),
+)
+_SHARES = ("code_margin", "creep_damage", "creep_damage_mean", "coverage")
+_LEFT_OUT_WHEN_NARROW = ("service_temperature_c", "required_wall_mm", "creep_damage_mean")
+_TUBES_SHOWN = 5
+_KEY = (
+    "Metal peak is the hottest fire-side surface. Metal service is the mid-wall temperature of the last 1,000 h on "
+    "load, at which the code wall and margin are checked. Life used is the creep life fraction on the minimum "
+    "rupture curve; mean is that on the mean curve."
+)
+
+
+def print_assessment(
+    console: Console, assessment: Assessment, units: DisplayUnits, timezone: dt.tzinfo, *, every_tube: bool = False
+) -> None:
+    start, end = (f"{moment.astimezone(timezone):%Y-%m-%d %H:%M}" for moment in (assessment.start, assessment.end))
+    print_wrapped(console, f"{assessment.plant}: {start} to {end} ({timezone})", style="bold")
+    console.print()
+    _print_table(console, assessment.ranked(), units, "Component")
+    for component in assessment.ranked():
+        console.print()
+        _print_component(console, component, units, every_tube)
+    if assessment.warnings:
+        console.print()
+        print_wrapped(console, "About the input", style="bold")
+        for warning in assessment.warnings:
+            print_wrapped(console, warning, "  ! ")
+    console.print()
+    print_wrapped(console, _KEY, style="dim")
+    print_wrapped(console, _provenance(assessment), style="dim")
+
+
+def _print_table(console: Console, parts: Sequence[Figures], units: DisplayUnits, heading: str) -> None:
+    columns = [_COLUMNS[0]._replace(heading=heading), *_COLUMNS[1:]]
+    rows = [_row(part) for part in parts]
+    table = plain_table(columns, rows, units)
+    if console.measure(table, options=console.options.update_width(10_000)).maximum > console.width:
+        table = plain_table([column for column in columns if column.key not in _LEFT_OUT_WHEN_NARROW], rows, units)
+    console.print(table)
+
+
+def _row(part: Figures) -> dict[str, Any]:
+    row = dict(part)
+    shares = {key: percent_text(row[key]) for key in _SHARES if row[key] is not None}
+    return row | shares | {"status": Text(part.status, _STATUS_STYLES[part.status])}
+
+
+def _print_component(console: Console, component: ComponentResult, units: DisplayUnits, every_tube: bool) -> None:
+    bank = f", {len(component.tubes)} tubes" if component.tubes else ""
+    print_wrapped(
+        console, f"{component.rank}. {component.id} ({component.material}{bank}): {component.status}", style="bold"
+    )
+    print_wrapped(console, " ".join(filter(None, [component.status_reason, *_story(component, units)])), "  ")
+    for warning in component.warnings:
+        print_wrapped(console, warning, "  ! ")
+    for note in component.notes:
+        print_wrapped(console, note, "  - ")
+    if component.tubes:
+        tubes = sorted(component.tubes, key=urgency, reverse=True)
+        console.print()
+        _print_table(console, tubes if every_tube else tubes[:_TUBES_SHOWN], units, "Tube")
+        if len(tubes) > _TUBES_SHOWN and not every_tube:
+            console.print(f"and {len(tubes) - _TUBES_SHOWN} more; --tubes shows them all")
+
+
+def _story(component: ComponentResult, units: DisplayUnits) -> list[str]:
+    sentences, rise = [], component.oxide_temperature_rise_k
+    oxide, difference = unit_for("_um", units), unit_for("_k", units)
+    if rise and rise >= 1:
+        sentences.append(f"Oxide ({oxide.text(component.oxide_um)}) adds {difference.text(rise)} to the metal.")
+    shares = {"prior service": component.prior_creep_damage, "gaps": component.gap_creep_damage}
+    parts = [
+        f"{percent_text(damage / component.creep_damage)} is from {name}"
+        for name, damage in shares.items()
+        if component.creep_damage >= 0.001 and damage >= 0.01 * component.creep_damage
+    ]
+    return [*sentences, f"Of the life used, {' and '.join(parts)}."] if parts else sentences
+
+
+def _provenance(assessment: Assessment) -> str:
+    sources = (source for component in assessment.components for source in component.sources)
+    unverified = dict.fromkeys(
+        f"{source.material} {source.figure.replace('_', ' ')}" for source in sources if source.status == "unverified"
+    )
+    doubt = f"Unverified material figures: {listing(unverified)}. " if unverified else ""
+    return (
+        f"{doubt}`boilerlife materials NAME` gives each figure's source. "
+        f"Plant file {assessment.plant_version}, boilerlife {assessment.program_version}."
+    )

@@ -1,0 +1,77 @@
+"""Single calculations as tables."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import groupby
+from typing import Any
+
+from rich.console import Console
+from rich.table import Table
+
+from dashboards.terminal.console import Column, plain_table, print_wrapped, unit_for
+from physics.components.tube.calculations import Calculation
+from physics.units.display import DisplayUnits
+
+_HEADINGS = {
+    "case": "Case",
+    "oxide_um": "Oxide",
+    "heat_flux_kw_m2": "Flux",
+    "interface_temperature_c": "Under oxide",
+    "midwall_temperature_c": "Mid-wall",
+    "surface_temperature_c": "Surface",
+    "rise_k": "Above clean",
+    "allowable_stress_mpa": "Allowable",
+    "stress_ratio": "Clad/base\nstrength",
+    "base_wall_mm": "Base wall",
+    "total_wall_mm": "Total wall",
+    "temperature_c": "Temperature",
+    "stress_mpa": "Stress",
+    "mean_life_hours": "Mean life\nh",
+    "minimum_life_hours": "Minimum life\nh",
+    "outside_diameter_mm": "Diameter",
+    "pressure_mpa": "Pressure",
+}
+_MARKS = {"yes": "*", "with water backing": "w", "too thin": " "}
+_MATRIX_KEY = (
+    "* the base metal can be weld-overlaid; w only with water backing; unmarked, it would be too thin; "
+    "thick: outside PG-27.2.1. Walls are in {unit}, and include the clad's credit."
+)
+
+
+def print_calculation(console: Console, calculation: Calculation, units: DisplayUnits) -> None:
+    print_wrapped(console, calculation.title, style="bold")
+    console.print()
+    if "opportunity" in calculation.rows[0]:
+        console.print(_matrix(calculation.rows, units))
+        console.print()
+        print_wrapped(console, _MATRIX_KEY.format(unit=units.wall.label))
+    else:
+        console.print(plain_table(_columns(calculation.rows[0]), calculation.rows, units))
+        console.print()
+    for warning in calculation.warnings:
+        print_wrapped(console, warning, "! ")
+    for source in calculation.sources:
+        print_wrapped(console, source, "- ", "dim")
+
+
+def _columns(keys: Iterable[str]) -> list[Column]:
+    return [Column(key, _HEADINGS[key], is_text=key == "case") for key in keys]
+
+
+def _matrix(cells: Sequence[Mapping[str, Any]], units: DisplayUnits) -> Table:
+    temperature, wall = unit_for("_c", units), unit_for("_mm", units)
+    keys = ("outside_diameter_mm", "pressure_mpa")
+
+    def text(cell: Mapping[str, Any]) -> str:
+        return (
+            wall.number(cell["required_wall_mm"]) + _MARKS[cell["opportunity"]]
+            if cell["required_wall_mm"]
+            else "thick "
+        )
+
+    rows = [
+        dict(zip(keys, size, strict=True)) | {str(cell["temperature_c"]): text(cell) for cell in group}
+        for size, group in groupby(cells, lambda cell: [cell[key] for key in keys])
+    ]
+    temperatures = dict.fromkeys(cell["temperature_c"] for cell in cells)
+    columns = [Column(str(at), f"{temperature.number(at)}\n{temperature.label}") for at in temperatures]
+    return plain_table([*_columns(keys), *columns], rows, units)

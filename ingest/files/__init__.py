@@ -1,0 +1,1 @@
+"""Readers for historian exports and data frames."""

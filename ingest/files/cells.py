@@ -1,0 +1,36 @@
+"""Columns of text cells, as Arrow arrays."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+import pyarrow.compute as pc
+
+from physics.arrays import Flags
+
+Cells: TypeAlias = Any
+
+# Spreadsheets pad with no-break spaces and force text with an apostrophe or ="...".
+_PADDING = " \t\n\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{ZERO WIDTH SPACE}\N{BYTE ORDER MARK}\x00\x1a\"'="
+
+
+def trimmed(cells: Cells) -> Cells:
+    return pc.utf8_trim(cells, _PADDING)
+
+
+def trimmed_text(text: str) -> str:
+    return text.strip(_PADDING)
+
+
+def flags(booleans: Any) -> Flags:
+    return np.asarray(pc.fill_null(booleans, False).to_numpy(zero_copy_only=False), dtype=bool)
+
+
+def matches(cells: Cells, pattern: str) -> Flags:
+    """Which cells match the whole of an RE2 pattern."""
+    return flags(pc.match_substring_regex(cells, f"^(?:{pattern})$"))
+
+
+def shown(text: str) -> str:
+    """A cell's text, safe and short enough for a message."""
+    printable = "".join(character if character.isprintable() else "?" for character in text[:40])
+    return f'"{printable}{"…" if len(text) > 40 else ""}"'

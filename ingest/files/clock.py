@@ -1,0 +1,67 @@
+"""From time stamps to UTC."""
+
+import datetime as dt
+
+import numpy as np
+import pandas as pd
+
+from ingest.files.times import NO_TIME, Stamps
+from ingest.readings import MICROSECONDS, ReadReport
+from physics.arrays import Flags, Integers
+from physics.errors import InputError
+
+# Stamps outside these years are an unset clock or a misread cell.
+_FIRST_YEAR, _LAST_YEAR = 1971, 2199
+_EARLIEST, _LATEST = (np.datetime64(str(year), "us").astype(np.int64) for year in (_FIRST_YEAR, _LAST_YEAR + 1))
+_HOURS_APART = 3 * 3600 * MICROSECONDS
+
+
+class Clock:
+    """Converts one source's stamps, block after block. The rows' order tells apart the hour that comes twice."""
+
+    def __init__(self, timezone: dt.tzinfo | None, report: ReadReport) -> None:
+        self._timezone, self._report = timezone, report
+        self._previous: int | None = None
+        self._is_second_pass = False
+
+    def to_utc(self, stamps: Stamps, lines: Integers) -> Integers:
+        """Microseconds since 1970. A stamp that cannot be a real time is reported and becomes NO_TIME."""
+        times = stamps.times.copy()
+        is_wild = (times != NO_TIME) & ((times < _EARLIEST) | (times >= _LATEST))
+        self._report.reject(f"the time is not between {_FIRST_YEAR} and {_LAST_YEAR}", lines[is_wild])
+        times[is_wild] = NO_TIME
+        is_local = (times != NO_TIME) & ~stamps.is_zoned
+        if is_local.any():
+            times[is_local] = self._from_wall_clock(times[is_local], lines[is_local])
+        return times
+
+    def _from_wall_clock(self, wall: Integers, lines: Integers) -> Integers:
+        if self._timezone is None:
+            raise InputError(
+                f"{self._report.name}: its times carry no zone. Say which clock they follow at the top of the "
+                'plant file, such as timezone = "Europe/Berlin" or timezone = "UTC".'
+            )
+        earlier, later = (self._localised(wall, np.full(len(wall), is_summer)) for is_summer in (True, False))
+        self._report.reject(
+            f"that time does not exist in {self._timezone}; the clocks skip it", lines[earlier == NO_TIME]
+        )
+        is_rising = bool(np.sign(np.diff(wall)).sum() >= 0)
+        times = np.minimum(earlier, later)
+        for row in np.flatnonzero(earlier != later):
+            if self._passes_again(int(wall[row]), is_rising) == is_rising:
+                times[row] = max(earlier[row], later[row])
+        return times
+
+    def _localised(self, wall: Integers, is_summer: Flags) -> Integers:
+        local = pd.DatetimeIndex(wall.view("datetime64[us]"))
+        zoned = local.tz_localize(self._timezone, ambiguous=is_summer, nonexistent="NaT")
+        return zoned.tz_convert(None).to_numpy("datetime64[us]").view(np.int64)
+
+    def _passes_again(self, wall: int, is_rising: bool) -> bool:
+        """Whether the rows have turned back within the repeated hour."""
+        if self._previous is None or abs(wall - self._previous) > _HOURS_APART:
+            self._is_second_pass = False
+        elif wall == self._previous or (wall > self._previous) != is_rising:
+            self._is_second_pass = True
+        self._previous = wall
+        return self._is_second_pass

@@ -1,0 +1,58 @@
+"""Numbers as historians and spreadsheets write them."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ingest.files.cells import Cells, flags, matches, trimmed
+from ingest.files.options import DecimalMark
+from physics.arrays import Flags, Floats
+
+# Exports write these where a tag has no sample at that row's time. They are silence, not a bad reading.
+_NO_READING = r"(?i:|nan|null|none|na|n/a|-)"
+_SPACES = r" '’\x{00A0}\x{202F}\x{2009}"
+_EXPONENT = r"(?:[eE][-+]?\d+)?"
+# 1,234 and 1.234 can be read either way.
+_EITHER = r"[-+]?[1-9]\d{0,2}[.,]\d{3}"
+
+
+def _pattern(mark: DecimalMark) -> str:
+    grouping = f"[{',' if mark == '.' else '.'}{_SPACES}]"
+    whole = rf"(?:\d+|[1-9]\d{{0,2}}(?:{grouping}\d{{3}})+)"
+    return rf"[-+]?(?:{whole}(?:[{mark}]\d*)?|[{mark}]\d+){_EXPONENT}"
+
+
+def _cleaned(cells: Cells) -> Cells:
+    return pc.replace_substring(trimmed(cells), "−", "-")
+
+
+def decimal_evidence(columns: Iterable[Cells]) -> DecimalMark | None:
+    """The mark that most of the cells that can only be read one way have."""
+    votes = 0
+    for cells in map(_cleaned, columns):
+        votes += int(matches(cells, _pattern(".")).sum()) - int(matches(cells, _pattern(",")).sum())
+    return None if votes == 0 else "." if votes > 0 else ","
+
+
+def doubtful_cell(cells: Cells) -> str | None:
+    """A cell whose value depends on the decimal mark."""
+    doubtful = _cleaned(cells).filter(matches(_cleaned(cells), _EITHER))
+    return str(doubtful[0]) if len(doubtful) else None
+
+
+def parse_numbers(cells: Cells, mark: DecimalMark) -> tuple[Floats, Flags]:
+    """Each cell's value, NaN where it is text; and which cells hold anything at all."""
+    if mark == ".":
+        try:
+            values = pc.cast(pc.if_else(pc.equal(cells, ""), None, cells), pa.float64()).to_numpy(zero_copy_only=False)
+        except pa.ArrowInvalid:
+            pass  # some cell needs a closer look
+        else:
+            return values, ~np.isnan(values)
+    cleaned = _cleaned(cells)
+    numbers = pc.if_else(matches(cleaned, _pattern(mark)), cleaned, None)
+    digits = pc.replace_substring(pc.replace_substring_regex(numbers, rf"[^-+\deE{mark}]", ""), mark, ".")
+    values = pc.cast(digits, pa.float64()).to_numpy(zero_copy_only=False)
+    return values, flags(pc.is_valid(cleaned)) & ~matches(cleaned, _NO_READING)

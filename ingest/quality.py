@@ -1,0 +1,27 @@
+"""Which readings count, and how they are joined."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ingest.readings import Readings, ReadReport
+
+
+@dataclass(frozen=True)
+class TagRule:
+    # The longest silence that is bridged, in seconds.
+    max_gap: float
+    # Whether a reading holds until the next, instead of being joined to it by a line.
+    is_stepped: bool = False
+    # The possible readings, in the tag's unit.
+    low: float = -math.inf
+    high: float = math.inf
+
+
+def screen(readings: Readings, rule: TagRule, report: ReadReport) -> Readings:
+    """The readings, with the impossible ones marked bad."""
+    values = readings.values
+    impossible = (values < rule.low) | (values > rule.high) | np.isinf(values)
+    report.reject(f"{readings.tag} is outside {rule.low:.5g} to {rule.high:.5g}", readings.lines[impossible])
+    return readings._replace(values=np.where(impossible, np.nan, values))

@@ -1,0 +1,58 @@
+"""Readings as they come out of a reader, and the account of what a reader understood."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from physics.arrays import Floats, Integers
+
+MICROSECONDS = 1_000_000
+_LINES_KEPT = 5
+# Text in a number column is a reason of its own, and a damaged file could have no end of them.
+_MOST_REASONS = 50
+
+
+class Readings(NamedTuple):
+    """Some readings of one tag, in its own unit and in any order. NaN is a bad reading, which makes a gap."""
+
+    tag: str
+    # Microseconds since 1970, UTC.
+    times: Integers
+    values: Floats
+    lines: Integers
+
+
+@dataclass
+class Rejects:
+    count: int = 0
+    lines: list[int] = field(default_factory=list)
+
+
+@dataclass
+class ReadReport:
+    """How one file or data frame was understood."""
+
+    name: str
+    position_word: str = "line"
+    layout: list[str] = field(default_factory=list)
+    columns: list[str] = field(default_factory=list)
+    tags: list[str] = field(default_factory=list)
+    rows: int = 0
+    rejects: dict[str, Rejects] = field(default_factory=dict)
+
+    def reject(self, reason: str, lines: Integers) -> None:
+        if not len(lines):
+            return
+        is_listed = reason in self.rejects or len(self.rejects) < _MOST_REASONS
+        rejects = self.rejects.setdefault(reason if is_listed else "other reasons", Rejects())
+        rejects.count += len(lines)
+        rejects.lines = np.unique([*rejects.lines, *lines[:_LINES_KEPT]])[:_LINES_KEPT].tolist()
+
+    def reject_lines(self) -> list[str]:
+        """One sentence for each reason, the most frequent first."""
+        return [
+            f"{rejects.count:,} left out: {reason} ({self.position_word}{'s' if len(rejects.lines) > 1 else ''} "
+            f"{', '.join(map(str, rejects.lines))}{', …' if rejects.count > _LINES_KEPT else ''})."
+            for reason, rejects in sorted(self.rejects.items(), key=lambda item: -item[1].count)
+        ]

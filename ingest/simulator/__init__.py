@@ -1,0 +1,1 @@
+"""Simulated readings of a coal unit, for demonstrations and tests."""

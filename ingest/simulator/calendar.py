@@ -1,0 +1,76 @@
+"""A real unit's load history, as the calendar for a simulated one."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+
+from ingest.files.cells import trimmed_text
+from ingest.files.columns import folded
+from ingest.files.layout import Layout, find_layout, split_line
+from ingest.files.numbers import decimal_evidence, parse_numbers
+from ingest.files.options import DateOrder, ReadOptions
+from ingest.files.text import text_blocks
+from ingest.files.times import NO_TIME, order_evidence, parse_times
+from ingest.readings import MICROSECONDS
+from physics.arrays import Floats
+from physics.errors import InputError, listing, suggestion
+
+LARGEST_CALENDAR = 100_000_000
+
+
+def read_calendar(path: Path, unit: str | None, load_column: str | None) -> tuple[Floats, Floats]:
+    """Seconds since 1970, with times that carry no zone taken as UTC, and the load as a share of the highest."""
+    layout = find_layout(path, ReadOptions())
+    rows = _rows_of_unit(path, _rows(path, layout), layout, unit)
+    column = _load_column(path, layout.headings, load_column)
+    time_cells = pa.array([" ".join(row[at] for at in layout.time_columns) for row in rows], pa.string())
+    load_cells = pa.array([row[column] for row in rows], pa.string())
+
+    def date_order() -> DateOrder:
+        proven = [order for order in order_evidence(time_cells) if order]
+        if len(proven) != 1:
+            raise InputError(f"{path}: its dates could have the day or the month first. Save them as 2024-03-05.")
+        return proven[0]
+
+    times = parse_times(time_cells, date_order).times
+    load = parse_numbers(load_cells, decimal_evidence([load_cells]) or ".")[0]
+    is_usable = (times != NO_TIME) & np.isfinite(load)
+    times, first = np.unique(times[is_usable], return_index=True)
+    if 2 * len(times) <= is_usable.sum():
+        raise InputError(f"{path}: holds several units. Choose one with --unit: {listing(_names(rows, layout))}.")
+    load = np.maximum(load[is_usable][first], 0.0)
+    if len(times) < 2 or not load.any():
+        raise InputError(f'{path}: "{layout.headings[column]}" shows no load. Choose the column with --load-column.')
+    return times / MICROSECONDS, load / load.max()
+
+
+def _rows(path: Path, layout: Layout) -> list[list[str]]:
+    blocks = text_blocks(path, layout.encoding, LARGEST_CALENDAR)
+    text = next(blocks)
+    if next(blocks, None):
+        raise InputError(f"{path}: is over {LARGEST_CALENDAR // 10**6} MB. Cut the calendar down to one unit.")
+    rows = (split_line(line, layout.separator) for line in text.split("\n")[layout.lines_before :])
+    return [list(map(trimmed_text, row)) for row in rows if len(row) >= len(layout.headings)]
+
+
+def _names(rows: list[list[str]], layout: Layout) -> list[str]:
+    cells = (cell for row in rows for at, cell in enumerate(row) if at not in layout.time_columns)
+    return [cell for cell in dict.fromkeys(cells) if any(map(str.isalpha, cell))]
+
+
+def _rows_of_unit(path: Path, rows: list[list[str]], layout: Layout, unit: str | None) -> list[list[str]]:
+    chosen = [row for row in rows if unit is None or unit in row]
+    if unit and not chosen:
+        names = _names(rows, layout)
+        raise InputError(f'{path}: has no unit "{unit}". {suggestion(unit, names, f"It has {listing(names)}.")}')
+    return chosen
+
+
+def _load_column(path: Path, headings: list[str], name: str | None) -> int:
+    pattern = re.escape(folded(name)) if name else r".*(gen|load|mw|power).*"
+    found = [at for at, heading in enumerate(headings) if re.fullmatch(pattern, folded(heading))]
+    if len(found) != 1:
+        raise InputError(f"{path}: which column is the load? Name one of {listing(headings)} with --load-column.")
+    return found[0]

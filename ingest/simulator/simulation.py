@@ -1,0 +1,76 @@
+"""A whole simulation: readings, and the plant file that goes with them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from importlib.resources import files
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.csv
+
+from ingest.simulator.coal_unit import CoalUnit
+from ingest.simulator.duty import Duty, demand, schedule
+from ingest.simulator.faults import Fault, apply_fault
+from physics.arrays import Floats
+from physics.errors import InputError
+from physics.units.constants import HOUR
+
+# The whole simulation is held in memory, at about 1 GB for this many rows.
+MOST_ROWS = 3_000_000
+PLANT_FILE, READINGS_FILE = "simulated-plant.toml", "simulated-readings.csv"
+
+
+@dataclass(frozen=True)
+class Simulation:
+    plant_text: str
+    readings: pd.DataFrame
+    starts: int
+
+    def write(self, folder: Path) -> None:
+        folder.mkdir(parents=True, exist_ok=True)
+        (folder / PLANT_FILE).write_text(self.plant_text, encoding="utf-8")
+        table = pa.Table.from_pandas(self.readings.reset_index(), preserve_index=False)
+        with (folder / READINGS_FILE).open("wb") as file:
+            pyarrow.csv.write_csv(table, file)
+
+
+def simulate(
+    duty: Duty | tuple[Floats, Floats],
+    *,
+    start: float,
+    duration: float,
+    step: float,
+    seed: int,
+    trips_per_year: float,
+    faults: Sequence[Fault] = (),
+) -> Simulation:
+    """``duty`` is a named pattern, or a calendar of times and loads. Times are in seconds."""
+    rows = int(duration // step) + 1
+    if not 2 <= rows <= MOST_ROWS or step > HOUR or step != round(step):
+        raise InputError(
+            f"A simulation takes steps of whole seconds up to 1 h, and from 2 to {MOST_ROWS:,} of them. "
+            "Change --days or --step."
+        )
+    times = start + step * np.arange(rows, dtype=np.float64)
+    for_demand, for_trips, for_sensors = np.random.default_rng(seed).spawn(3)
+    wanted = demand(duty, times, for_demand) if isinstance(duty, str) else _along(*duty, times)
+    planned = schedule(times, wanted, trips_per_year, for_trips)
+    readings = CoalUnit(planned, for_sensors).readings()
+    for fault in faults:
+        apply_fault(readings, times, fault)
+    index = pd.DatetimeIndex(times.astype(np.int64).astype("datetime64[s]"), name="time", tz="UTC")
+    plant = (files("ingest.simulator") / "data" / "plant.toml").read_text(encoding="utf-8")
+    return Simulation(
+        plant.replace('step = "1 min"', f'step = "{step:g} s"'),
+        pd.DataFrame(readings, index).round(2),
+        starts=sum(run.first > 0 for run in planned.runs),
+    )
+
+
+def _along(calendar_times: Floats, calendar_load: Floats, times: Floats) -> Floats:
+    """A calendar's entry says whether the unit is on until the next one; the load moves evenly between entries."""
+    is_on = calendar_load[np.maximum(np.searchsorted(calendar_times, times, side="right") - 1, 0)] > 0
+    running = calendar_load > 0
+    return np.where(is_on, np.interp(times, calendar_times[running], calendar_load[running]), 0.0)

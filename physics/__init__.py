@@ -1,0 +1,1 @@
+"""Formulas, materials and components. SI floats and arrays; no I/O but the material library."""

@@ -1,0 +1,62 @@
+"""Compiles plain Python functions with numba, on first use, and keeps the result on disk."""
+
+import hashlib
+import inspect
+from collections.abc import Callable, Iterator
+from functools import cache
+from pathlib import Path
+from types import FunctionType
+from typing import Any, TypeVar, cast
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def compiled(function: Function) -> Function:
+    """``function`` as machine code that releases the GIL. The functions that it calls are compiled into it."""
+    return cast(Function, _compile(function))
+
+
+@cache
+def _compile(function: FunctionType) -> Any:
+    import numba  # slow to import
+
+    called = list(dict.fromkeys(_with_callees(function)))
+    for callee in called:
+        _register(callee)
+    # numba's cache notices a change in one file only, but it does key on the values in a closure.
+    sources = sorted({path for callee in called for path in _source_files(callee)})
+    fingerprint = hashlib.sha256(b"".join(Path(path).read_bytes() for path in sources)).hexdigest()
+
+    def entry(*arguments: Any) -> Any:
+        _ = fingerprint
+        return function(*arguments)
+
+    entry.__qualname__ = entry.__name__ = function.__name__
+    try:
+        return numba.njit(entry, cache=True, nogil=True, error_model="numpy")
+    except RuntimeError:  # no folder is writable
+        return numba.njit(entry, nogil=True, error_model="numpy")
+
+
+@cache
+def _register(function: FunctionType) -> None:
+    from numba.extending import register_jitable
+
+    # Kernels allocate nothing, and reference counts on their arrays would cost more than the arithmetic.
+    register_jitable(forceinline=True, error_model="numpy", _nrt=False)(function)
+
+
+def _named(function: FunctionType) -> list[object]:
+    return [function.__globals__.get(name) for name in function.__code__.co_names]
+
+
+def _with_callees(function: FunctionType) -> Iterator[FunctionType]:
+    yield function
+    for value in _named(function):
+        if isinstance(value, FunctionType):
+            yield from _with_callees(value)
+
+
+def _source_files(function: FunctionType) -> list[str]:
+    records = [value for value in _named(function) if isinstance(value, type) and issubclass(value, tuple)]
+    return [inspect.getfile(function), *map(inspect.getfile, records)]

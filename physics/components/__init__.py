@@ -1,0 +1,1 @@
+"""The kinds of component, and what all kinds share."""

@@ -1,0 +1,1 @@
+"""Superheater, reheater, waterwall and economizer tubes."""

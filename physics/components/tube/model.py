@@ -1,0 +1,76 @@
+"""All of a plant's tubes as one model, whether they are one bank or many separate entries."""
+
+import os
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from itertools import accumulate, pairwise
+
+import numpy as np
+
+from physics.arrays import Records
+from physics.compiler import compiled
+from physics.components.conditions import Conditions
+from physics.components.kind import Replay
+from physics.components.results import ComponentResult
+from physics.components.signals import Signal
+from physics.components.status import StatusLimits
+from physics.components.tube.description import Tube
+from physics.components.tube.inputs import Inputs
+from physics.components.tube.kernel import Clock, advance_tubes
+from physics.components.tube.parameters import tube_records
+from physics.components.tube.prior_service import Duty, charge_prior_service
+from physics.components.tube.state import STATE
+from physics.components.tube.summary import summarise
+
+# Below this many tube-steps, starting a thread costs more than it saves.
+_WORK_PER_THREAD = 100_000
+
+
+class TubeModel:
+    def __init__(self, descriptions: Sequence[Tube]) -> None:
+        self._descriptions = descriptions
+        self._inputs = Inputs()
+        self._tubes, self._tables = tube_records(descriptions, self._inputs)
+
+    @property
+    def width(self) -> int:
+        return len(self._inputs)
+
+    def open(self, replay: Replay) -> Records:
+        conditions = next(replay())
+        state = np.zeros(len(self._tubes), STATE)
+        state["begin"] = [begin for tube in self._descriptions for begin in _beginnings(tube, conditions)]
+        for peak in ("surface_max", "midwall_max", "flux_max"):
+            state[peak] = -np.inf
+        described = [tube for tube in self._descriptions for _ in tube.thermocouples()]
+        duty = Duty(self._tubes, self._tables, self._inputs, replay, state["begin"])
+        charge_prior_service(state, described, duty, conditions)
+        return state
+
+    def advance(self, state: Records, conditions: Conditions) -> Records:
+        advanced = state.copy()
+        series = self._inputs.over(conditions)
+        clock = Clock(conditions.step, conditions.first_step, conditions.end)
+        kernel = compiled(advance_tubes)
+        threads = max(min(os.cpu_count() or 1, len(state), len(state) * conditions.steps // _WORK_PER_THREAD), 1)
+
+        def advance_share(tubes: Records, states: Records) -> None:
+            kernel(tubes, states, self._tables, series, clock)
+
+        with ThreadPoolExecutor(threads) as pool:
+            list(pool.map(advance_share, np.array_split(self._tubes, threads), np.array_split(advanced, threads)))
+        return advanced
+
+    def summarise(self, state: Records, end: float, limits: StatusLimits) -> list[ComponentResult]:
+        edges = pairwise(accumulate((len(tube.thermocouples()) for tube in self._descriptions), initial=0))
+        return [
+            summarise(tube, self._tubes[first:stop], state[first:stop], end, limits)
+            for tube, (first, stop) in zip(self._descriptions, edges, strict=True)
+        ]
+
+
+def _beginnings(tube: Tube, conditions: Conditions) -> list[float]:
+    """When the ledger of each of its tubes starts."""
+    shared = max(conditions.first_known(tube.shared_signals()), tube.initial.date or -np.inf)
+    own = (conditions.first_known([each] if isinstance(each, Signal) else []) for each in tube.thermocouples())
+    return [max(shared, each) for each in own]

@@ -1,0 +1,58 @@
+"""Reading a tube's recent past out of its state."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from physics.arrays import Record
+from physics.components.status import RECENT_DAYS
+from physics.components.tube import state as fields
+from physics.damage.creep import LN_10
+from physics.units.constants import DAY
+
+
+class Service(NamedTuple):
+    """The duty of about the last 1,000 on-load hours."""
+
+    temperature: float
+    mean_surface: float
+    mean_flux: float
+
+
+def recent_service(tube: Record, state: Record) -> Service | None:
+    """None until the tube has been on load."""
+    buckets = state["buckets"]
+    if not buckets[:, fields.TIME].any():
+        return None
+    weights = np.ones(fields.BUCKETS)
+    oldest = (state["bucket"] + 1) % fields.BUCKETS
+    excess = buckets[:, fields.TIME].sum() - fields.SERVICE_WINDOW
+    if excess > 0 and buckets[oldest, fields.TIME] > 0:
+        weights[oldest] = max(1 - excess / buckets[oldest, fields.TIME], 0.0)
+    sums = weights @ buckets
+    means = sums / sums[fields.TIME]
+    equivalent = _creep_equivalent_temperature(tube, *sums[fields.CREEP :])
+    temperature = equivalent if equivalent >= tube["creep_onset"] else means[fields.MIDWALL]
+    return Service(float(temperature), float(means[fields.SURFACE]), float(means[fields.FLUX]))
+
+
+def _creep_equivalent_temperature(tube: Record, creep: float, reference_creep: float, parameter_sum: float) -> float:
+    """The steady temperature at which the same stresses do the same creep; zero where there was none."""
+    if min(creep, reference_creep, parameter_sum) <= 0:
+        return 0.0
+    offset, parameter = tube["temperature_offset"], parameter_sum / reference_creep
+    inverse = 1 / (tube["reference_temperature"] + offset) - math.log(creep / reference_creep) / (LN_10 * parameter)
+    return float(1 / inverse - offset) if inverse > 0 else 0.0
+
+
+def recent_coverage(state: Record, end: float) -> float:
+    """The share of the last 30 days that was observed or in a declared outage."""
+    since = end - RECENT_DAYS * DAY
+    days = state["day"] - np.arange(fields.DAYS)
+    known = state["known_by_day"][days % fields.DAYS]
+    # The oldest day is cut by the window. It counts in proportion, over the part that the ledger covers.
+    ends = (days + 1) * DAY
+    starts = np.clip(state["begin"], days * DAY, ends - 1)
+    inside = np.clip((ends - since) / (ends - starts), 0, 1)
+    return float(min(known @ inside / (RECENT_DAYS * DAY), 1.0))

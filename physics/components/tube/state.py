@@ -1,0 +1,78 @@
+"""A tube's ledger: plain numbers, one record per tube. Times are in seconds and the rest in SI."""
+
+import numpy as np
+
+from physics.components.status import RECENT_DAYS
+from physics.units.constants import HOUR
+
+# The service temperature looks back over this much on-load time, kept in buckets that are reused in turn.
+SERVICE_WINDOW = 1000 * HOUR
+BUCKET_TIME = 100 * HOUR
+BUCKETS = round(SERVICE_WINDOW / BUCKET_TIME) + 1
+# A bucket's sums over time. The last two are the creep, and the creep times the Larson-Miller parameter, that the
+# same stresses would have given at the tube's reference temperature.
+TIME, MIDWALL, SURFACE, FLUX, CREEP, REFERENCE_CREEP, REFERENCE_PARAMETER = range(7)
+DAYS = RECENT_DAYS + 2
+
+# Seconds for which something held that a warning must mention.
+EXCURSIONS = (
+    "above_rupture_temperature",
+    "above_rupture_stress",
+    "below_rupture_stress",
+    "above_oxide_law",
+    "above_conductivity",
+    "above_oxidation_limit",
+    "above_design_pressure",
+    "at_film_floor",
+    "at_hottest_surface",
+    "near_critical",
+    "running_in_outage",
+)
+
+_NUMBERS = (
+    # When the ledger starts; infinite if it has not.
+    "begin",
+    # What prior service left. Oxide is kept as x^n, which adds up under changing temperature.
+    "prior_time",
+    "prior_duty_time",
+    "prior_creep",
+    "prior_creep_mean",
+    "prior_oxide_power",
+    "prior_wastage",
+    "prior_deposit",
+    "unrecorded_time",
+    # What was observed since.
+    "observed_time",
+    "on_load_time",
+    "creep",
+    "creep_mean",
+    "oxide_power",
+    # What gaps were charged. A gap before any observed time waits, unrated, for the first rate.
+    "gap_time",
+    "unrated_gap_time",
+    "gap_on_load_time",
+    "gap_creep",
+    "gap_creep_mean",
+    "gap_oxide_power",
+    "outage_time",
+    # The wear that the cross-section was last computed for.
+    "section_oxide",
+    "section_wastage",
+    "section_deposit",
+    "surface_max",
+    "midwall_max",
+    "flux_max",
+    *EXCURSIONS,
+)
+
+STATE = np.dtype(
+    [
+        *((name, np.float64) for name in _NUMBERS),
+        ("bucket", np.int64),
+        ("buckets", np.float64, (BUCKETS, 7)),
+        # Seconds observed or in a declared outage, for each of the last days, by day since 1970 modulo DAYS.
+        ("day", np.int64),
+        ("known_by_day", np.float64, (DAYS,)),
+    ],
+    align=True,
+)

@@ -1,0 +1,1 @@
+"""Creep and oxidation laws."""

@@ -1,0 +1,1 @@
+"""The material library and users' own materials."""

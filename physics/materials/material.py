@@ -1,0 +1,96 @@
+"""A material: its figures, each with the place that it came from."""
+
+from dataclasses import dataclass, fields
+from typing import Any, Generic, Literal, TypeVar
+
+import numpy as np
+
+from physics.arrays import Values
+from physics.damage.creep import RuptureCurve
+from physics.damage.oxide import OxideLaw
+
+FigureStatus = Literal["checked", "second-hand", "unverified"]
+Value = TypeVar("Value")
+
+
+@dataclass(frozen=True)
+class Curve:
+    """A property by temperature (K): lines between points, level beyond them. One point is a constant."""
+
+    temperatures: tuple[float, ...]
+    values: tuple[float, ...]
+
+    def __call__(self, temperature: Values) -> Values:
+        return np.interp(temperature, self.temperatures, self.values)
+
+
+@dataclass(frozen=True)
+class Rupture:
+    mean: RuptureCurve
+    minimum: RuptureCurve
+    # The stresses (Pa) that tests support, where that is known.
+    stress_range: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True)
+class Figure(Generic[Value]):
+    value: Value
+    source: str
+    status: FigureStatus
+    # The temperatures (K) between which it holds; None where it has no such limits.
+    valid_range: tuple[float, float] | None = None
+    borrowed_from: str | None = None
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Material:
+    """Figures in SI. A clad alloy has no rupture curve, oxide law or oxidation limit."""
+
+    name: str
+    description: str
+    conductivity: Figure[Curve]
+    modulus: Figure[Curve]
+    # The mean coefficient from 20 °C.
+    expansion: Figure[Curve]
+    density: Figure[Curve]
+    poisson: Figure[Curve]
+    allowable_stress: Figure[Curve]
+    specific_heat: Figure[Curve] | None = None
+    rupture: Figure[Rupture] | None = None
+    oxide: Figure[OxideLaw] | None = None
+    oxide_conductivity: Figure[float] | None = None
+    oxidation_limit: Figure[float] | None = None
+    # Other names of the same alloy, and names of near equivalents that take its figures.
+    aliases: tuple[str, ...] = ()
+    similar: tuple[str, ...] = ()
+    # The near equivalent that was asked for, where this material stands in for one.
+    stands_in_for: str | None = None
+
+    def figures(self) -> dict[str, Figure[Any]]:
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        return {name: value for name, value in values.items() if isinstance(value, Figure)}
+
+    def allowable(self, temperature: Values) -> Values:
+        """The code's allowable stress. Past the hot end of its table it goes on falling by the same ratio."""
+        curve = self.allowable_stress.value
+        if len(curve.values) < 2:
+            return curve(temperature)
+        steps_beyond = np.maximum(temperature - curve.temperatures[-1], 0) / np.diff(curve.temperatures)[-1]
+        return curve(temperature) * min(curve.values[-1] / curve.values[-2], 1.0) ** steps_beyond
+
+    def base_metal(self) -> "BaseMetal":
+        """The figures that only a pressure-bearing metal has. Raises ValueError, with a predicate, for a clad."""
+        if self.rupture and self.oxide and self.oxide_conductivity:
+            return BaseMetal(self.rupture, self.oxide, self.oxide_conductivity)
+        raise ValueError(
+            "has no rupture curve or no oxide law, so it can only be a clad. "
+            "Choose a base metal, or give `rupture` and `oxide` in a [materials] table of your own."
+        )
+
+
+@dataclass(frozen=True)
+class BaseMetal:
+    rupture: Figure[Rupture]
+    oxide: Figure[OxideLaw]
+    oxide_conductivity: Figure[float]

@@ -1,0 +1,1 @@
+"""The plant file, the ledger and the assessment."""

@@ -1,0 +1,103 @@
+"""How a plant file and its data are understood, in words, for `boilerlife check`."""
+
+import datetime as dt
+
+import numpy as np
+
+from ingest.quality import TagRule
+from ingest.readings import MICROSECONDS, ReadReport
+from physics.components.conditions import Operation
+from physics.errors import listing
+from physics.units.display import DISPLAY, hours_text
+from service.intake import Intake
+from service.plant.plant import Plant
+
+Section = tuple[str, list[tuple[str, str]]]
+
+
+def explain_plant(plant: Plant) -> list[Section]:
+    settings, units = plant.settings, DISPLAY[plant.settings.display_units]
+    zone = f"times without a zone are {settings.timezone}" if settings.timezone else "every time must carry its zone"
+    overview = [
+        (
+            "Time",
+            f"{zone}; steps of {hours_text(settings.step)}; silences up to {hours_text(settings.max_gap)} are bridged",
+        ),
+        ("Pressure", f"gauge unless marked absolute, over an atmosphere of {settings.atmosphere / 1e3:g} kPa"),
+    ]
+    overview += [(f"Material {name}", material.description) for name, material in plant.materials.items()]
+    for name, operation in plant.operations.items():
+        if text := _operation(plant, name, operation):
+            overview.append((f"Boiler {name}" if name else "All boilers", text))
+    if not plant.components:
+        overview.append(("Components", "none yet; add a [[tube]] before you assess"))
+    components = [
+        (f'{kind.name} "{each.id}"' + (f" of {each.boiler}" if each.boiler else ""), kind.explain(each, units))
+        for kind, found in plant.components_by_kind.items()
+        for each in found
+    ]
+    return [(f"{plant.name} ({plant.origin}, version {plant.version})", overview), _tags(plant), *components]
+
+
+def _operation(plant: Plant, name: str | None, operation: Operation) -> str:
+    parts = [f"out from {_local(plant, start)} to {_local(plant, end)}" for start, end in operation.outages]
+    if operation.running_tag and (unit := plant.tags[operation.running_tag].unit):
+        parts.insert(0, f"on load while {operation.running_tag} is above {operation.running_above:g} {unit.text}")
+    elif name:
+        parts.insert(0, "no running test, so always on load")
+    return "; ".join(parts)
+
+
+def _tags(plant: Plant) -> Section:
+    rules, used, lines = plant.tag_rules(), dict.fromkeys(plant.tags_in_use()), []
+    for name in used:
+        tag, rule = plant.tags[name], rules[name]
+        parts = [tag.unit.text if tag.unit else "", tag.description]
+        if np.isfinite(rule.high):
+            parts.append(f"possible from {rule.low:.5g} to {rule.high:.5g}")
+        if tag.max_gap or rule.is_stepped:
+            parts.append(f"{'held' if rule.is_stepped else 'joined by lines'} for up to {hours_text(rule.max_gap)}")
+        lines.append((name, "; ".join(filter(None, parts))))
+    unused = [name for name in plant.tags if name not in used]
+    return "Tags", [*lines, ("Not used", listing(unused))] if unused else lines
+
+
+def explain_data(plant: Plant, intake: Intake) -> list[Section]:
+    span = f"Readings from {_local(plant, intake.start / MICROSECONDS)} to {_local(plant, intake.end / MICROSECONDS)}"
+    rules = plant.tag_rules()
+    tags = [(tag, _tag_in_data(plant, intake, tag, rules[tag])) for tag in plant.tags_in_use() or plant.tags]
+    return [*map(_file, intake.reports), (span, tags)]
+
+
+def _file(report: ReadReport) -> Section:
+    return report.name, [
+        ("Layout", "; ".join(report.layout)),
+        ("Rows", f"{report.rows:,}, with {len(report.tags)} declared tags among {len(report.columns)} columns"),
+        *(("Rejected", line) for line in report.reject_lines()),
+    ]
+
+
+def _tag_in_data(plant: Plant, intake: Intake, tag: str, rule: TagRule) -> str:
+    if tag not in intake.spans:
+        return "no good reading"
+    unit = plant.tags[tag].unit
+    count, low, high, joined, spacings = 0, np.inf, -np.inf, 0.0, []
+    times, values = np.zeros(0, np.int64), np.zeros(0)
+    for piece_times, piece_values in intake.history.walk(tag):
+        good = piece_values[~np.isnan(piece_values)]
+        count, low, high = count + len(good), good.min(initial=low), good.max(initial=high)
+        times, values = np.append(times[-1:], piece_times), np.append(values[-1:], piece_values)
+        silences = np.diff(times) / MICROSECONDS
+        ends = values[:-1] if rule.is_stepped else values[:-1] + values[1:]
+        joined += silences[(silences <= rule.max_gap) & ~np.isnan(ends)].sum()
+        spacings += [float(np.median(silences))] if len(silences) else []
+    spacing = f", usually {hours_text(float(np.median(spacings)))} apart" if spacings else ""
+    return (
+        f"{count:,} good readings from {low:.5g} to {high:.5g} {unit.text if unit else ''}{spacing}; they cover "
+        f"{hours_text(joined)} of {hours_text((intake.end - intake.start) / MICROSECONDS)}"
+    )
+
+
+def _local(plant: Plant, seconds: float) -> str:
+    moment = dt.datetime.fromtimestamp(0, dt.UTC) + dt.timedelta(seconds=seconds)
+    return f"{moment.astimezone(plant.settings.timezone or dt.UTC):%Y-%m-%d %H:%M}"
