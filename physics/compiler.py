@@ -10,6 +10,9 @@ from typing import Any, TypeVar, cast
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+# Division by zero gives infinity. Of the fast-math licences only fused multiply-add is safe beside NaN.
+_OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}}
+
 
 def compiled(function: Function) -> Function:
     """``function`` as machine code that releases the GIL. The functions that it calls are compiled into it."""
@@ -33,9 +36,9 @@ def _compile(function: FunctionType) -> Any:
 
     entry.__qualname__ = entry.__name__ = function.__name__
     try:
-        return numba.njit(entry, cache=True, nogil=True, error_model="numpy")
+        return numba.njit(entry, cache=True, nogil=True, **_OPTIONS)
     except RuntimeError:  # no folder is writable
-        return numba.njit(entry, nogil=True, error_model="numpy")
+        return numba.njit(entry, nogil=True, **_OPTIONS)
 
 
 @cache
@@ -43,7 +46,7 @@ def _register(function: FunctionType) -> None:
     from numba.extending import register_jitable
 
     # Kernels allocate nothing, and reference counts on their arrays would cost more than the arithmetic.
-    register_jitable(forceinline=True, error_model="numpy", _nrt=False)(function)
+    register_jitable(forceinline=True, _nrt=False, **_OPTIONS)(function)
 
 
 def _named(function: FunctionType) -> list[object]:

@@ -17,7 +17,7 @@ from service.intake import Data, Intake, take_in
 from service.plant.plant import Plant
 
 # A chunk holds about this many values per channel, whatever the history's length.
-_CHUNK_VALUES = 1_500_000
+_CHUNK_VALUES = 2_000_000
 _SHORTEST_CHUNK, _LONGEST_CHUNK = 60, 30_000
 
 # Is told the share of the work that is done, from 0 to 1.

@@ -64,18 +64,6 @@ class Conditions:
     def operation(self, boiler: str | None) -> Operation:
         return self.operations.get(boiler) or self.operations.get(None) or Operation()
 
-    def constant(self, value: float) -> Trace:
-        values = np.full(self.steps, value)
-        return Trace(values, values, values, np.full(self.steps, self.step))
-
-    def trace(self, signal: Signal) -> Trace:
-        """A signal in SI."""
-        if signal.tag is None:
-            return self.constant(signal.bias)
-        mean, high, low, covered = self.traces[signal.tag]
-        gain, bias = signal.gain, signal.bias
-        return Trace(mean * gain + bias, high * gain + bias, low * gain + bias, covered)
-
     def first_known(self, signals: Iterable[Signal]) -> float:
         """When every one of ``signals`` has had a good reading; infinite if one never has."""
         return max([self.start, *(self.first_readings.get(each.tag, math.inf) for each in signals if each.tag)])

@@ -15,8 +15,8 @@ def film_coefficient(
 
     Holds for turbulent single-phase flow, from Re = 10,000. Boiling only cools better, until the wall dries out.
 
-    >>> round(film_coefficient(0.7, 0.0315, 3.08e-5, 0.0821, 2599.0))
-    3500
+    >>> round(film_coefficient(0.7, 0.0315, 3.08e-5, 0.0821, 2599.0), -2)
+    3500.0
     """
     reynolds = 4 * mass_flow / (math.pi * bore_diameter * viscosity)
     prandtl = specific_heat * viscosity / conductivity

@@ -166,12 +166,13 @@ def _place(key: str, table: dict[str, Any], number: int) -> str:
 
 
 def _operations(boilers: list[Boiler], outages: list[Outage]) -> dict[str | None, Operation]:
-    tests = {boiler.id: (boiler.running.tag, boiler.running.above) for boiler in boilers if boiler.running}
+    tests = {boiler.id: boiler.running for boiler in boilers if boiler.running}
     names = dict.fromkeys([None, *(boiler.id for boiler in boilers), *(outage.boiler for outage in outages)])
     return {
         name: Operation(
-            *tests.get(name or "", (None, 0.0)),
-            _merged((outage.start, outage.end) for outage in outages if outage.boiler in (None, name)),
+            running_tag=tests[name].tag if name in tests else None,
+            running_above=tests[name].above if name in tests else 0.0,
+            outages=_merged((outage.start, outage.end) for outage in outages if outage.boiler in (None, name)),
         )
         for name in names
     }

@@ -1,234 +1,220 @@
-"""From conditions to the kernel's input series. Tubes that need the same series share one."""
+"""From conditions to the kernel's input series, an array of [row, channel, step].
 
+Each row has a recipe, whose arguments are constants and earlier rows. Tubes with the same recipe share its row, so
+a thousand tubes on a few tags cost no more to feed than one.
+"""
+
+import math
 from collections.abc import Callable, Hashable
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from physics.arrays import Flags, Floats
-from physics.components.conditions import Conditions, Trace
+from physics.arrays import Floats, Integers
+from physics.compiler import compiled
+from physics.components.conditions import Conditions
 from physics.components.signals import SATURATION, Saturation, Signal
 from physics.components.tube.description import Tube
-from physics.fluids.water import CRITICAL_PRESSURE, Phase, WaterState, holds_water, saturation_temperature
-from physics.heat.film import film_coefficient
+from physics.components.tube.stream import Stream
+from physics.fluids.water import CRITICAL_PRESSURE, Phase, saturation_temperature
 
-# The channels of a series: the step's mean, its value at the instant that is checked for peaks, its known seconds.
+# The channels: the step's mean, its value at the instant that is checked for peaks, and its known seconds.
 MEAN, PEAK, COVERED = range(3)
 # Above this specific heat the fluid is near its critical point, where the film correlation reads high.
 _NEAR_CRITICAL_SPECIFIC_HEAT = 20e3
-
-# The MEAN and PEAK channels stacked, and the COVERED channel.
-Series = tuple[Floats, Floats]
+_ZERO, _ONE = Signal(None, 0.0, 0.0), Signal(None, 0.0, 1.0)
 
 
-class Stream(NamedTuple):
-    """The fluid in a tube or a bank."""
-
-    pressure: Signal
-    temperatures: tuple[Signal | Saturation, ...]
+class _StreamRows(NamedTuple):
+    pressure: int
+    temperature: int | None
+    inlet: int | None
     phase: Phase
-    inlet: Signal | Saturation | None
 
 
-def _at_high(trace: Trace) -> Series:
-    return np.stack((trace.mean, trace.high)), trace.covered
+def _convert(mean: Floats, peak: Floats, covered: Floats, gain: float, bias: float, row: Floats) -> None:
+    for step in range(len(mean)):
+        row[MEAN, step], row[PEAK, step] = mean[step] * gain + bias, peak[step] * gain + bias
+        row[COVERED, step] = covered[step]
 
 
-def _at_low(trace: Trace) -> Series:
-    return np.stack((trace.mean, trace.low)), trace.covered
+def _add_known(series: Floats, rows: Integers, total: Floats, count: Floats) -> None:
+    for row in rows:
+        for channel in range(COVERED):
+            for step in range(series.shape[2]):
+                is_known = not math.isnan(series[row, channel, step])
+                total[channel, step] += series[row, channel, step] if is_known else 0.0
+                count[channel, step] += is_known
 
 
-class _Fluid:
-    """A stream's properties over one chunk, at the mean of its thermocouples. Each is looked up only if needed."""
+class _Recipes:
+    """Each public method fills one row for one chunk."""
 
-    def __init__(self, conditions: Conditions, stream: Stream) -> None:
-        self._conditions, self._stream = conditions, stream
-        gauge, self.covered = _at_high(conditions.trace(stream.pressure))
-        self.pressure = gauge + conditions.atmosphere
-
-    @cached_property
-    def saturation(self) -> Floats:
-        return saturation_temperature(self.pressure)
-
-    @cached_property
-    def temperature(self) -> Floats:
-        total, count = np.zeros_like(self.pressure), np.zeros_like(self.pressure)
-        for each in self._stream.temperatures:
-            values = self.saturation if each == SATURATION else _at_high(self._conditions.trace(each))[0]
-            total += np.nan_to_num(values)
-            count += ~np.isnan(values)
-        return total / np.where(count > 0, count, np.nan)
-
-    @cached_property
-    def inlet(self) -> Series:
-        if isinstance(self._stream.inlet, Signal):
-            return _at_low(self._conditions.trace(self._stream.inlet))
-        return self.saturation, self.covered
-
-    @cached_property
-    def inlet_state(self) -> WaterState:
-        return WaterState.of(self.pressure, self.inlet[0], self.saturation, self._inlet_is_water)
-
-    @cached_property
-    def state(self) -> WaterState:
-        # An outlet near saturation holds what came in: water in an economizer, steam in a superheater.
-        in_doubt = self._inlet_is_water if self._stream.inlet else self._stream.temperatures == (SATURATION,)
-        is_water = holds_water(self._stream.phase, self.temperature, self.saturation, in_doubt)
-        return WaterState.of(self.pressure, self.temperature, self.saturation, is_water)
-
-    @cached_property
-    def specific_heat(self) -> Floats:
-        return self.state.specific_heat()
-
-    @cached_property
-    def unit_film(self) -> Floats:
-        """The film coefficient for 1 kg/s in a bore of 1 m."""
-        film: Floats = film_coefficient(1.0, 1.0, self.state.viscosity(), self.state.conductivity(), self.specific_heat)
-        return film
-
-    @cached_property
-    def enthalpy_rise(self) -> Floats:
-        return self.state.enthalpy() - self.inlet_state.enthalpy()
-
-    @cached_property
-    def _inlet_is_water(self) -> Flags:
-        return holds_water(self._stream.phase, self.inlet[0], self.saturation)
-
-
-class _Chunk:
-    """The recipes for series. Each takes only hashable arguments, which is how equal series are recognised."""
-
-    def __init__(self, conditions: Conditions) -> None:
+    def __init__(self, conditions: Conditions, rows: int) -> None:
         self._conditions = conditions
-        self._fluids: dict[Stream, _Fluid] = {}
+        self._streams: dict[_StreamRows, Stream] = {}
+        self.series = np.empty((rows, 3, conditions.steps))
 
-    def constant(self, value: float) -> Series:
-        return _at_high(self._conditions.constant(value))
+    def signal(self, row: int, signal: Signal, is_hottest_when_low: bool) -> None:
+        if signal.tag is None:
+            self._fill(row, np.array(signal.bias), np.array(self._conditions.step))
+            return
+        mean, high, low, covered = self._conditions.traces[signal.tag]
+        compiled(_convert)(
+            mean, low if is_hottest_when_low else high, covered, signal.gain, signal.bias, self.series[row]
+        )
 
-    def highest(self, signal: Signal) -> Series:
-        return _at_high(self._conditions.trace(signal))
+    def bank_mean(self, row: int, thermocouples: tuple[int, ...]) -> None:
+        total, count = np.zeros((2, 2, self._conditions.steps))
+        compiled(_add_known)(self.series, np.array(thermocouples), total, count)
+        self._fill(row, total / np.where(count > 0, count, np.nan), np.array(self._conditions.step))
 
-    def lowest(self, signal: Signal) -> Series:
-        return _at_low(self._conditions.trace(signal))
+    def saturation(self, row: int, pressure: int) -> None:
+        self._fill(row, saturation_temperature(self._absolute(pressure)), self._covered(pressure))
 
-    def saturation(self, stream: Stream) -> Series:
-        return self._fluid(stream).saturation, self._fluid(stream).covered
-
-    def log_pressure(self, signal: Signal) -> Series:
+    def log_pressure(self, row: int, pressure: int) -> None:
         """Minus infinity at or below atmospheric pressure, where nothing creeps."""
-        pressure, covered = self.highest(signal)
         with np.errstate(divide="ignore"):
-            return np.log(np.maximum(pressure, 0.0)), covered
+            self._fill(row, np.log(self._positive(pressure)), self._covered(pressure))
 
-    def film_from_flow(self, stream: Stream, flow: Signal, parallel_tubes: int) -> Series:
+    def film_from_flow(self, row: int, stream: _StreamRows, flow: int, parallel_tubes: int) -> None:
         """The film coefficient in a bore of 1 m; the kernel scales it to each tube's own."""
-        total, covered = self._flow(flow)
-        return self._fluid(stream).unit_film * (total / parallel_tubes) ** 0.8, covered
+        film = self._stream(stream).unit_film * (self._positive(flow) / parallel_tubes) ** 0.8
+        self._fill(row, film, self._covered(flow))
 
-    def balance_slope(self, stream: Stream, flow: Signal, factor: float) -> Series:
+    def balance_slope(self, row: int, stream: _StreamRows, flow: int, per_area: float) -> None:
         """How much more flux a tube takes for each kelvin that it runs above the mean of its bank."""
-        total, covered = self._flow(flow)
-        return factor * total * self._fluid(stream).specific_heat, covered
+        self._fill(row, per_area * self._positive(flow) * self._stream(stream).specific_heat, self._covered(flow))
 
-    def balance_flux(self, stream: Stream, flow: Signal, factor: float) -> Series:
-        """The flux at 0 K on the line that ``balance_slope`` belongs to; for one tube, simply its flux."""
-        fluid, (total, covered) = self._fluid(stream), self._flow(flow)
-        flux = factor * total * fluid.enthalpy_rise
-        if len(stream.temperatures) > 1:
-            flux -= self.balance_slope(stream, flow, factor)[0] * fluid.temperature
-        return flux, np.minimum(covered, fluid.inlet[1])
+    def balance_flux(self, row: int, stream: _StreamRows, flow: int, per_area: float, slope: int) -> None:
+        """The flux at 0 K on the line of that slope; for a single tube, whose slope is zero, simply its flux."""
+        fluid = self._stream(stream)
+        flux = per_area * self._positive(flow) * fluid.enthalpy_rise - self._values(slope) * fluid.temperature
+        self._fill(row, flux, self._covered(flow, stream.inlet))
 
-    def near_critical(self, stream: Stream, film_is_computed: bool) -> Series:
-        fluid = self._fluid(stream)
-        doubtful = (fluid.pressure > CRITICAL_PRESSURE) & (stream.temperatures == (SATURATION,))
+    def near_critical(self, row: int, stream: _StreamRows, film_is_computed: bool) -> None:
+        pressure = self._absolute(stream.pressure)
+        doubtful = (pressure > CRITICAL_PRESSURE) & (stream.temperature is None)
         if film_is_computed:
-            doubtful |= (fluid.specific_heat > _NEAR_CRITICAL_SPECIFIC_HEAT) & (
-                fluid.pressure > 0.9 * CRITICAL_PRESSURE
-            )
-        return doubtful.astype(np.float64), fluid.covered
+            is_peaking = self._stream(stream).specific_heat > _NEAR_CRITICAL_SPECIFIC_HEAT
+            doubtful |= is_peaking & (pressure > 0.9 * CRITICAL_PRESSURE)
+        self._fill(row, doubtful.astype(np.float64), self._covered(stream.pressure))
 
-    def on_load(self, boiler: str | None) -> Series:
+    def on_load(self, row: int, boiler: str | None) -> None:
         """1 on load, 0 off load, NaN while the running tag is silent."""
         operation = self._conditions.operation(boiler)
-        if operation.running_tag is None:
-            return self.constant(1.0)
-        values, covered = _at_high(self._conditions.traces[operation.running_tag])
-        return np.where(np.isnan(values), np.nan, values > operation.running_above), covered
+        self.signal(row, Signal(operation.running_tag, 1.0, 0.0) if operation.running_tag else _ONE, False)
+        if operation.running_tag:
+            values = self._values(row)
+            self._fill(row, np.where(np.isnan(values), np.nan, values > operation.running_above), self._covered(row))
 
-    def outage(self, boiler: str | None) -> Series:
+    def outage(self, row: int, boiler: str | None, on_load: int) -> None:
         """MEAN holds the seconds that are excused. PEAK holds those of a declared outage that were spent on load."""
         conditions, operation = self._conditions, self._conditions.operation(boiler)
         starts = conditions.step_starts()
         declared = operation.outage_time(
             np.maximum(starts, conditions.start), np.minimum(starts + conditions.step, conditions.end)
         )
-        if operation.running_tag is None:
-            return np.stack((declared, np.zeros_like(declared))), declared
-        is_running = self.on_load(boiler)[0][MEAN] == 1
-        return np.stack((declared * ~is_running, declared * is_running)), declared
+        is_running = (self.series[on_load, MEAN] == 1) & (operation.running_tag is not None)
+        self._fill(row, np.stack((declared * ~is_running, declared * is_running)), declared)
 
-    def _flow(self, flow: Signal) -> Series:
-        values, covered = self.lowest(flow)
-        return np.maximum(values, 0.0), covered
+    def _fill(self, row: int, values: Floats, covered: Floats) -> None:
+        self.series[row, :COVERED] = values
+        self.series[row, COVERED] = np.where(np.isnan(self.series[row, MEAN]), 0.0, covered)
 
-    def _fluid(self, stream: Stream) -> _Fluid:
-        if stream not in self._fluids:
-            self._fluids[stream] = _Fluid(self._conditions, stream)
-        return self._fluids[stream]
+    def _values(self, row: int) -> Floats:
+        return self.series[row, :COVERED]
+
+    def _positive(self, row: int) -> Floats:
+        return np.maximum(self._values(row), 0.0)
+
+    def _absolute(self, pressure: int) -> Floats:
+        return self._values(pressure) + self._conditions.atmosphere
+
+    def _covered(self, *rows: int | None) -> Floats:
+        least: Floats = self.series[[row for row in rows if row is not None], COVERED].min(axis=0)
+        return least
+
+    def _stream(self, rows: _StreamRows) -> Stream:
+        if rows not in self._streams:
+            temperature, inlet = (None if row is None else self._values(row) for row in (rows.temperature, rows.inlet))
+            self._streams[rows] = Stream(self._absolute(rows.pressure), temperature, inlet, rows.phase)
+        return self._streams[rows]
 
 
 class Inputs:
-    """The distinct series that a plant's tubes need, each with its row in the kernel's input array."""
+    """The distinct rows that a plant's tubes need."""
 
     def __init__(self) -> None:
-        self._rows: dict[tuple[Callable[..., Series], tuple[Hashable, ...]], int] = {}
+        self._rows: dict[tuple[Callable[..., None], tuple[Hashable, ...]], int] = {}
 
     def __len__(self) -> int:
         return len(self._rows)
 
+    def over(self, conditions: Conditions) -> Floats:
+        recipes = _Recipes(conditions, len(self._rows))
+        for (recipe, arguments), row in self._rows.items():
+            recipe(recipes, row, *arguments)
+        return recipes.series
+
     def wire(self, tube: Tube) -> dict[str, int | list[int]]:
         """The rows that feed ``tube``, by the name of their field in the kernel's tube record."""
-        stream = Stream(tube.pressure, tube.thermocouples(), tube.phase, tube.heat.inlet_temperature)
-        heat, heat_slope = self._wire_heat(tube, stream)
-        may_be_critical = tube.film_coefficient is None or tube.fluid_temperature == SATURATION
+        pressure = self._signal(tube.pressure)
+        fluids = [self._temperature(each, pressure) for each in tube.thermocouples()]
+        stream = self._stream(tube, pressure, fluids)
+        heat, heat_slope = self._heat(tube, stream)
+        on_load = self._row(_Recipes.on_load, tube.boiler)
+        is_computed = tube.film_coefficient is None
+        may_be_critical = is_computed or stream.temperature is None
         return {
-            "fluid_row": [
-                self._row(_Chunk.saturation, stream) if each == SATURATION else self._row(_Chunk.highest, each)
-                for each in tube.thermocouples()
-            ],
-            "pressure_row": self._row(_Chunk.log_pressure, tube.pressure),
-            "film_row": self._row(_Chunk.lowest, tube.film_coefficient)
-            if tube.film_coefficient
-            else self._row(_Chunk.film_from_flow, stream, tube.flow, tube.parallel_tubes),
+            "fluid_row": fluids,
+            "pressure_row": self._row(_Recipes.log_pressure, pressure),
+            "film_row": self._film(tube, stream),
             "heat_row": heat,
             "heat_slope_row": heat_slope,
-            "near_critical_row": self._row(_Chunk.near_critical, stream, tube.film_coefficient is None)
-            if may_be_critical
-            else self._row(_Chunk.constant, 0.0),
-            "on_load_row": self._row(_Chunk.on_load, tube.boiler),
-            "outage_row": self._row(_Chunk.outage, tube.boiler),
+            "near_critical_row": (
+                self._row(_Recipes.near_critical, stream, is_computed) if may_be_critical else self._signal(_ZERO)
+            ),
+            "on_load_row": on_load,
+            "outage_row": self._row(_Recipes.outage, tube.boiler, on_load),
         }
 
-    def over(self, conditions: Conditions) -> Floats:
-        """Every series over one chunk, as [row, channel, step]."""
-        chunk = _Chunk(conditions)
-        series = np.empty((len(self._rows), 3, conditions.steps))
-        for (recipe, arguments), row in self._rows.items():
-            values, covered = recipe(chunk, *arguments)
-            series[row, :COVERED] = values
-            series[row, COVERED] = np.where(np.isnan(values[MEAN]), 0.0, covered)
-        return series
+    def _stream(self, tube: Tube, pressure: int, fluids: list[int]) -> _StreamRows:
+        inlet = tube.heat.inlet_temperature
+        mean = self._row(_Recipes.bank_mean, tuple(fluids)) if len(fluids) > 1 else fluids[0]
+        return _StreamRows(
+            pressure,
+            None if tube.fluid_temperature == SATURATION else mean,
+            self._temperature(inlet, pressure, is_hottest_when_low=True) if inlet else None,
+            tube.phase,
+        )
 
-    def _wire_heat(self, tube: Tube, stream: Stream) -> tuple[int, int]:
-        heat, level = tube.heat, self._row(_Chunk.constant, 0.0)
+    def _film(self, tube: Tube, stream: _StreamRows) -> int:
+        if tube.film_coefficient:
+            return self._signal(tube.film_coefficient, is_hottest_when_low=True)
+        return self._row(_Recipes.film_from_flow, stream, self._flow(tube), tube.parallel_tubes)
+
+    def _heat(self, tube: Tube, stream: _StreamRows) -> tuple[int, int]:
+        heat = tube.heat
         if heat.gas_temperature:
-            return self._row(_Chunk.highest, heat.gas_temperature), self._row(_Chunk.highest, heat.gas_coefficient)
+            return self._signal(heat.gas_temperature), self._signal(heat.gas_coefficient)
         if not heat.area:
-            return self._row(_Chunk.highest, heat.flux), level
-        balance = (stream, tube.flow, heat.peak_factor / heat.area)
-        slope = self._row(_Chunk.balance_slope, *balance) if len(stream.temperatures) > 1 else level
-        return self._row(_Chunk.balance_flux, *balance), slope
+            return self._signal(heat.flux), self._signal(_ZERO)
+        balance = (stream, self._flow(tube), heat.peak_factor / heat.area)
+        is_bank = len(tube.thermocouples()) > 1
+        slope = self._row(_Recipes.balance_slope, *balance) if is_bank else self._signal(_ZERO)
+        return self._row(_Recipes.balance_flux, *balance, slope), slope
 
-    def _row(self, recipe: Callable[..., Series], *arguments: Hashable) -> int:
+    def _flow(self, tube: Tube) -> int:
+        return self._signal(tube.flow, is_hottest_when_low=True)
+
+    def _temperature(self, given: Signal | Saturation, pressure: int, *, is_hottest_when_low: bool = False) -> int:
+        if isinstance(given, Signal):
+            return self._signal(given, is_hottest_when_low=is_hottest_when_low)
+        return self._row(_Recipes.saturation, pressure)
+
+    def _signal(self, signal: Signal | None, *, is_hottest_when_low: bool = False) -> int:
+        return self._row(_Recipes.signal, signal, is_hottest_when_low)
+
+    def _row(self, recipe: Callable[..., None], *arguments: Hashable) -> int:
         return self._rows.setdefault((recipe, arguments), len(self._rows))

@@ -16,11 +16,13 @@ from physics.components.signals import Signal
 from physics.components.status import StatusLimits
 from physics.components.tube.description import Tube
 from physics.components.tube.inputs import Inputs
-from physics.components.tube.kernel import Clock, advance_tubes
+from physics.components.tube.kernel import advance_tubes
 from physics.components.tube.parameters import tube_records
 from physics.components.tube.prior_service import Duty, charge_prior_service
+from physics.components.tube.rates import new_batch
 from physics.components.tube.state import STATE
 from physics.components.tube.summary import summarise
+from physics.components.tube.timekeeping import Clock
 
 # Below this many tube-steps, starting a thread costs more than it saves.
 _WORK_PER_THREAD = 100_000
@@ -55,7 +57,7 @@ class TubeModel:
         threads = max(min(os.cpu_count() or 1, len(state), len(state) * conditions.steps // _WORK_PER_THREAD), 1)
 
         def advance_share(tubes: Records, states: Records) -> None:
-            kernel(tubes, states, self._tables, series, clock)
+            kernel(tubes, states, self._tables, series, clock, new_batch())
 
         with ThreadPoolExecutor(threads) as pool:
             list(pool.map(advance_share, np.array_split(self._tubes, threads), np.array_split(advanced, threads)))

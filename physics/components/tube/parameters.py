@@ -10,7 +10,7 @@ from physics.arrays import Floats, Records
 from physics.components.tube.description import Tube
 from physics.components.tube.inputs import Inputs
 from physics.damage.creep import HIGHEST_STRESS, LOWEST_STRESS, RuptureCurve
-from physics.heat.conduction import resistivity_table
+from physics.heat.conduction import fit_resistivity
 from physics.heat.film import BORE_EXPONENT
 from physics.materials.material import Curve, Figure
 
@@ -22,7 +22,7 @@ _CREEP_ONSET = 644.15
 
 
 class Tables(NamedTuple):
-    # [table, temperature]
+    # [table, field of Resistivity]
     resistivity: Floats
     # [table, log stress]: the Larson-Miller parameter
     rupture: Floats
@@ -53,7 +53,7 @@ def tube_records(tubes: Sequence[Tube], inputs: Inputs) -> tuple[Records, Tables
             records[name][stop - count : stop] = value
     stresses = np.geomspace(LOWEST_STRESS, HIGHEST_STRESS, STRESS_POINTS)
     return records, Tables(
-        np.array([resistivity_table(curve) for curve in conductivities]),
+        np.array([fit_resistivity(curve.temperatures, curve.values) for curve in conductivities]),
         np.array([curve.parameter(stresses) for curve in ruptures]),
     )
 

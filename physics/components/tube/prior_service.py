@@ -9,15 +9,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from physics.arrays import Floats, Integers, Records
+from physics.arrays import Floats, Integers, Record, Records
 from physics.compiler import compiled
 from physics.components.conditions import Conditions
 from physics.components.kind import Replay
 from physics.components.tube.description import Tube
-from physics.components.tube.inputs import MEAN, Inputs
-from physics.components.tube.kernel import Clock, ledger_time
+from physics.components.tube.inputs import Inputs
 from physics.components.tube.parameters import Tables
-from physics.components.tube.rates import cross_section, damage_rates, known_time, temperatures
+from physics.components.tube.rates import BATCH, Batch, cross_section, find_rates, new_batch
+from physics.components.tube.timekeeping import Clock, find_times
 from physics.units.constants import HOUR
 
 DUTY_TIME = 500 * HOUR
@@ -32,23 +32,28 @@ _OXIDE_GRID = np.geomspace(1e-8, _OXIDE_STAGES[-1], 2000)
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 
 
-def run_trials(tubes: Records, trials: Records, tables: Tables, series: Floats, clock: Clock) -> None:
+def run_trials(tubes: Records, trials: Records, tables: Tables, series: Floats, clock: Clock, batch: Batch) -> None:
     """Adds up each trial's damage over on-load steps, with its wear frozen, until it has seen DUTY_TIME."""
     for index in range(len(trials)):
         trial = trials[index]
         tube = tubes[trial["tube"]]
         section = cross_section(tube, trial["oxide"], trial["wastage"], trial["deposit"])
-        for step in range(series.shape[2]):
-            span = ledger_time((clock.first_step + step) * clock.step, trial["begin"], clock)
-            active = span - series[tube["outage_row"], MEAN, step]
-            time = min(known_time(tube, series, step, True), active, DUTY_TIME - trial["time"])
-            if time > 0 and series[tube["on_load_row"], MEAN, step] == 1:
-                profile = temperatures(tube, section, tables, series, MEAN, step, True)
-                rates = damage_rates(tube, section, tables, series, step, profile)
-                trial["time"] += time
-                trial["creep"] += time * rates.creep
-                trial["mean"] += time * rates.creep_mean
-                trial["growth"] += time * rates.oxide_power
+        for first in range(0, series.shape[2], BATCH):
+            steps = slice(first, min(first + BATCH, series.shape[2]))
+            if trial["time"] < DUTY_TIME:
+                find_times(tube, series, steps, clock, trial["begin"], batch.times)
+                find_rates(tube, section, tables, series, steps, batch)
+                _book_trial(trial, steps.stop - first, batch)
+
+
+def _book_trial(trial: Record, count: int, batch: Batch) -> None:
+    for at in range(count):
+        time = min(batch.times.on_load[at], DUTY_TIME - trial["time"])
+        if time > 0:
+            trial["time"] += time
+            trial["creep"] += time * batch.rates.creep[at]
+            trial["mean"] += time * batch.rates.creep_mean[at]
+            trial["growth"] += time * batch.rates.oxide_power[at]
 
 
 @dataclass(frozen=True)
@@ -72,7 +77,7 @@ class Duty:
                 break
             running = trials[waiting]
             clock = Clock(chunk.step, chunk.first_step, chunk.end)
-            compiled(run_trials)(self.tubes, running, self.tables, self.inputs.over(chunk), clock)
+            compiled(run_trials)(self.tubes, running, self.tables, self.inputs.over(chunk), clock, new_batch())
             trials[waiting] = running
         for rate in ("creep", "mean", "growth"):
             trials[rate] /= np.maximum(trials["time"], 1e-9)
@@ -102,10 +107,9 @@ def charge_prior_service(state: Records, described: Sequence[Tube], duty: Duty, 
     _charge(state, duty, before, np.flatnonzero((hours > 0) & ~is_stated))
     _charge(state, duty, since, np.flatnonzero(unrecorded > 0))
     state["prior_time"], state["unrecorded_time"] = hours, unrecorded
-    state["section_oxide"] = since.oxide[:, 1]
     state["prior_oxide_power"] = since.oxide[:, 1] ** duty.tubes["oxide_exponent"]
-    state["section_wastage"] = state["prior_wastage"] = since.wastage[:, 1]
-    state["section_deposit"] = state["prior_deposit"] = since.deposit[:, 1]
+    state["prior_wastage"] = since.wastage[:, 1]
+    state["prior_deposit"] = since.deposit[:, 1]
 
 
 def _unrecorded(tube: Tube, begin: float, conditions: Conditions) -> float:

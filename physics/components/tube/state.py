@@ -55,7 +55,9 @@ _NUMBERS = (
     "gap_creep_mean",
     "gap_oxide_power",
     "outage_time",
-    # The wear that the cross-section was last computed for.
+    # The wear that the cross-section was last computed for, and the totals at which it is next due.
+    "stale_oxide_power",
+    "stale_fired_time",
     "section_oxide",
     "section_wastage",
     "section_deposit",

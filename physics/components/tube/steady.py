@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 from physics.errors import InputError
 from physics.heat.conduction import (
+    fit_resistivity,
     layer_resistance,
     layers,
     midwall_temperature,
-    resistivity_table,
     temperature_profile,
     worn_radii,
 )
@@ -57,9 +57,10 @@ def tube_temperatures(
         raise InputError("These sizes leave no wall or no bore. Check the diameter, wall and oxide, and their units.")
     oxide_conductivity = base_metal_of(material).oxide_conductivity.value
     radii = worn_radii(outside_diameter, wall, clad_thickness, oxide, 0.0, 0.0)
-    tables = resistivity_table(material.conductivity.value), resistivity_table((clad or material).conductivity.value)
+    curves = material.conductivity.value, (clad or material).conductivity.value
+    base, outer = (fit_resistivity(curve.temperatures, curve.values) for curve in curves)
     profile = temperature_profile(
-        layers(radii, oxide_conductivity, oxide_conductivity), *tables, fluid_temperature, film_coefficient, *heat
+        layers(radii, oxide_conductivity, oxide_conductivity), base, outer, fluid_temperature, film_coefficient, *heat
     )
     through = profile.flux, profile.interface, midwall_temperature(profile), profile.base_surface, profile.surface
     return TubeTemperatures(*map(float, through))

@@ -1,0 +1,48 @@
+"""The fluid in a tube or a bank over one chunk, with its properties looked up once for all of the bank's tubes."""
+
+from functools import cached_property
+
+import numpy as np
+
+from physics.arrays import Flags, Floats
+from physics.fluids.water import Phase, WaterState, holds_water, saturation_temperature
+from physics.heat.film import film_coefficient
+
+
+class Stream:
+    """Pressures are absolute. ``temperature`` is None where the fluid boils, and ``inlet`` where it is not measured."""
+
+    def __init__(self, pressure: Floats, temperature: Floats | None, inlet: Floats | None, phase: Phase) -> None:
+        self.pressure, self.is_boiling = pressure, temperature is None
+        self._saturation = saturation_temperature(pressure)
+        self.temperature = self._saturation if temperature is None else temperature
+        self._inlet, self._phase = inlet, phase
+
+    @cached_property
+    def specific_heat(self) -> Floats:
+        return self._state.specific_heat()
+
+    @cached_property
+    def unit_film(self) -> Floats:
+        """The film coefficient for 1 kg/s in a bore of 1 m."""
+        state = self._state
+        film: Floats = film_coefficient(1.0, 1.0, state.viscosity(), state.conductivity(), self.specific_heat)
+        return film
+
+    @cached_property
+    def enthalpy_rise(self) -> Floats:
+        inlet = self.temperature if self._inlet is None else self._inlet
+        entering = WaterState.of(self.pressure, inlet, self._saturation, self._enters_as_water)
+        return self._state.enthalpy() - entering.enthalpy()
+
+    @cached_property
+    def _enters_as_water(self) -> Flags:
+        if self._inlet is None:
+            return np.full(self.pressure.shape, self.is_boiling)
+        return holds_water(self._phase, self._inlet, self._saturation)
+
+    @cached_property
+    def _state(self) -> WaterState:
+        # An outlet near saturation holds what came in: water in an economizer, steam in a superheater.
+        is_water = holds_water(self._phase, self.temperature, self._saturation, self._enters_as_water)
+        return WaterState.of(self.pressure, self.temperature, self._saturation, is_water)
