@@ -10,15 +10,18 @@ from physics.arrays import Flags
 Cells: TypeAlias = Any
 
 # Spreadsheets pad with no-break spaces and force text with an apostrophe or ="...".
-_PADDING = " \t\n\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{ZERO WIDTH SPACE}\N{BYTE ORDER MARK}\x00\x1a\"'="
+_PADDING = " \t\n\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{ZERO WIDTH SPACE}\N{BYTE ORDER MARK}\x00\x1a"
+_TEXT_MARKS = "\"'="
 
 
 def trimmed(cells: Cells) -> Cells:
-    return pc.utf8_trim(cells, _PADDING)
+    return pc.utf8_trim(cells, _PADDING + _TEXT_MARKS)
 
 
 def trimmed_text(text: str) -> str:
-    return text.strip(_PADDING)
+    """A name may well end in a quote of its own, so text marks come off only if it starts with one."""
+    bare = text.strip(_PADDING)
+    return bare.strip(_PADDING + _TEXT_MARKS) if bare.startswith(tuple(_TEXT_MARKS)) else bare
 
 
 def flags(booleans: Any) -> Flags:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import zip_longest
 from pathlib import Path
 
+import numpy as np
 import pyarrow as pa
 
 from ingest.files.cells import trimmed_text
@@ -19,6 +20,7 @@ from physics.units.parsing import Unit
 MOST_COLUMNS = 20_000
 SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 _LINES_SEARCHED = 100
+_PLAIN_NUMBER = re.compile(r"[-+]?\d*[.,]?\d*")
 _TIME_OF_DAY = re.compile(r"\d\d?:\d\d(:\d\d([.,]\d+)?)?( ?[ap]m)?", re.IGNORECASE)
 
 
@@ -82,23 +84,25 @@ def _header_row(rows: list[list[str]], options: ReadOptions) -> int | None:
         words = sum(any(map(str.isalpha, cell)) for cell in row)
         return len(tag_columns(row, options.tags)), words + (row[0] == "") * bool(words), -number
 
-    candidates = [
-        number
-        for number, row in enumerate(rows)
-        if len(row) > 1 and any(row) and not looks_like_time(pa.array(row), or_number=False).any()
-    ]
+    candidates = [number for number, row in enumerate(rows) if len(row) > 1 and any(row) and not _is_readings(row)]
     return max(candidates, key=merit, default=None)
+
+
+def _is_readings(row: list[str]) -> bool:
+    worded = [cell for cell in row if not _PLAIN_NUMBER.fullmatch(cell)]
+    return bool(looks_like_time(pa.array(worded, pa.string()), or_number=False).any()) or not any(worded)
 
 
 def _time_columns(path: Path, headings: list[str], row: list[str], options: ReadOptions) -> tuple[int, ...]:
     cells = pa.array(row[: len(headings)], pa.string())
     is_written, is_counted = looks_like_time(cells, or_number=False), looks_like_time(cells, or_number=True)
-    first_is_free = not tag_columns(headings[:1], options.tags)
-    columns = [
+    tags = {column for found in tag_columns(headings, options.tags).values() for column in found}
+    counted = [
         column
-        for column, heading in enumerate(headings[: len(cells)])
-        if is_written[column] or (is_counted[column] and (is_time_heading(heading) or (column == 0 and first_is_free)))
+        for column in np.flatnonzero(is_counted).tolist()
+        if column not in tags and (column == 0 or is_time_heading(headings[column]) or options.time_column)
     ]
+    columns = np.flatnonzero(is_written).tolist() or counted
     if columns and options.time_column:
         columns = [_named_column(path, headings, options.time_column)]
     if len({row[column] for column in columns if column < len(row)}) > 1:

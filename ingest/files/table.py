@@ -13,7 +13,7 @@ import pyarrow.csv
 from ingest.files.cells import Cells, shown, trimmed, trimmed_text
 from ingest.files.clock import Clock
 from ingest.files.columns import match_tags
-from ingest.files.layout import SEPARATORS, Layout, find_layout, split_line
+from ingest.files.layout import SEPARATORS, find_layout, split_line
 from ingest.files.numbers import decimal_evidence, doubtful_cell, parse_numbers
 from ingest.files.options import DateOrder, DecimalMark, ReadOptions
 from ingest.files.text import text_blocks
@@ -34,9 +34,9 @@ class _Block(NamedTuple):
 
 
 class TextTable:
-    def __init__(self, path: Path, options: ReadOptions, layout: Layout | None = None) -> None:
+    def __init__(self, path: Path, options: ReadOptions) -> None:
         self._path, self._options = path, options
-        self.layout = layout or find_layout(path, options)
+        self.layout = find_layout(path, options)
         self._columns = match_tags(str(path), self.layout.headings, self.layout.units, options.tags)
         self.report = ReadReport(str(path), columns=self.layout.headings, tags=list(self._columns))
         time_headings = (shown(self.layout.headings[column]) for column in self.layout.time_columns)
@@ -148,8 +148,10 @@ class TextTable:
         except pa.ArrowInvalid:
             return None
         cells = {int(name): table[name].combine_chunks() for name in wanted}
-        has_blank_rows = pc.any(pc.equal(cells[self.layout.time_columns[0]], "")).as_py()
-        return None if table.num_rows != len(lines) or has_blank_rows else _Block(lines, cells, lines[:0])
+        time_column = self.layout.time_columns[0]
+        blank_or_heading = pa.array(["", self.layout.headings[time_column]])
+        has_other_rows = pc.any(pc.is_in(cells[time_column], blank_or_heading)).as_py()
+        return None if table.num_rows != len(lines) or has_other_rows else _Block(lines, cells, lines[:0])
 
     def _ragged_block(self, text: str, lines: Integers) -> _Block:
         width, rows, kept, misfits = len(self.layout.headings), [], [], []

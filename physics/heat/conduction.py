@@ -23,12 +23,8 @@ class Resistivity(NamedTuple):
 
     coldest: float
     per_kelvin: float
-    c0: float
-    c1: float
-    c2: float
-    c3: float
-    c4: float
-    c5: float
+    # Eight, the highest power first.
+    coefficients: tuple[float, ...]
 
 
 class Radii(NamedTuple):
@@ -92,16 +88,19 @@ def fit_resistivity(temperatures: Sequence[float], conductivities: Sequence[floa
     grid = np.linspace(temperatures[0], temperatures[-1], 200)
     values = 1 / np.interp(grid, temperatures, conductivities)
     if len(temperatures) == 1:
-        return Resistivity(0.0, 0.0, float(values[0]), 0.0, 0.0, 0.0, 0.0, 0.0)
+        return Resistivity(0.0, 0.0, (0.0,) * 7 + (float(values[0]),))
     # Weighted by conductivity, the fit minimises the relative error.
-    coefficients = np.polynomial.polynomial.polyfit(np.linspace(0, 1, len(grid)), values, 5, w=1 / values)
-    return Resistivity(temperatures[0], 1 / (temperatures[-1] - temperatures[0]), *map(float, coefficients))
+    coefficients = np.polyfit(np.linspace(0, 1, len(grid)), values, 7, w=1 / values)
+    return Resistivity(temperatures[0], 1 / (temperatures[-1] - temperatures[0]), tuple(coefficients.tolist()))
 
 
 def resistivity(fit: Resistivity, temperature: float) -> float:
     """1/k at a temperature; level beyond the ends of the table."""
-    x = min(max((temperature - fit.coldest) * fit.per_kelvin, 0.0), 1.0)
-    return max(fit.c0 + x * (fit.c1 + x * (fit.c2 + x * (fit.c3 + x * (fit.c4 + x * fit.c5)))), 0.0)
+    scaled = min(max((temperature - fit.coldest) * fit.per_kelvin, 0.0), 1.0)
+    total = 0.0
+    for coefficient in fit.coefficients:
+        total = total * scaled + coefficient
+    return max(total, 0.0)
 
 
 def temperature_profile(

@@ -22,7 +22,7 @@ _CREEP_ONSET = 644.15
 
 
 class Tables(NamedTuple):
-    # [table, field of Resistivity]
+    # [table, the fields of a Resistivity, flattened]
     resistivity: Floats
     # [table, log stress]: the Larson-Miller parameter
     rupture: Floats
@@ -53,7 +53,7 @@ def tube_records(tubes: Sequence[Tube], inputs: Inputs) -> tuple[Records, Tables
             records[name][stop - count : stop] = value
     stresses = np.geomspace(LOWEST_STRESS, HIGHEST_STRESS, STRESS_POINTS)
     return records, Tables(
-        np.array([fit_resistivity(curve.temperatures, curve.values) for curve in conductivities]),
+        np.array([np.hstack(fit_resistivity(curve.temperatures, curve.values)) for curve in conductivities]),
         np.array([curve.parameter(stresses) for curve in ruptures]),
     )
 

@@ -93,7 +93,7 @@ def cross_section(tube: Record, oxide: float, wastage: float, deposit: float) ->
 
 def _resistivity(tables: Tables, table: int) -> Resistivity:
     row = tables.resistivity[table]
-    return Resistivity(row[0], row[1], row[2], row[3], row[4], row[5], row[6], row[7])
+    return Resistivity(row[0], row[1], (row[2], row[3], row[4], row[5], row[6], row[7], row[8], row[9]))
 
 
 def find_temperatures(

@@ -22,15 +22,9 @@ class Service(NamedTuple):
 
 def recent_service(tube: Record, state: Record) -> Service | None:
     """None until the tube has been on load."""
-    buckets = state["buckets"]
-    if not buckets[:, fields.TIME].any():
+    sums = state["buckets"].sum(axis=0)
+    if sums[fields.TIME] == 0:
         return None
-    weights = np.ones(fields.BUCKETS)
-    oldest = (state["bucket"] + 1) % fields.BUCKETS
-    excess = buckets[:, fields.TIME].sum() - fields.SERVICE_WINDOW
-    if excess > 0 and buckets[oldest, fields.TIME] > 0:
-        weights[oldest] = max(1 - excess / buckets[oldest, fields.TIME], 0.0)
-    sums = weights @ buckets
     means = sums / sums[fields.TIME]
     equivalent = _creep_equivalent_temperature(tube, *sums[fields.CREEP :])
     temperature = equivalent if equivalent >= tube["creep_onset"] else means[fields.MIDWALL]

@@ -5,10 +5,9 @@ import numpy as np
 from physics.components.status import RECENT_DAYS
 from physics.units.constants import HOUR
 
-# The service temperature looks back over this much on-load time, kept in buckets that are reused in turn.
-SERVICE_WINDOW = 1000 * HOUR
-BUCKET_TIME = 100 * HOUR
-BUCKETS = round(SERVICE_WINDOW / BUCKET_TIME) + 1
+# The service temperature looks back over the last 950 to 1,000 on-load hours, kept in buckets that are reused in turn.
+BUCKET_TIME = 50 * HOUR
+BUCKETS = 20
 # A bucket's sums over time. The last two are the creep, and the creep times the Larson-Miller parameter, that the
 # same stresses would have given at the tube's reference temperature.
 TIME, MIDWALL, SURFACE, FLUX, CREEP, REFERENCE_CREEP, REFERENCE_PARAMETER = range(7)
