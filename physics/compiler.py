@@ -4,7 +4,6 @@ import hashlib
 import inspect
 from collections.abc import Callable, Iterator
 from functools import cache
-from pathlib import Path
 from types import FunctionType
 from typing import Any, TypeVar, cast
 
@@ -27,8 +26,7 @@ def _compile(function: FunctionType) -> Any:
     for callee in called:
         _register(callee)
     # numba's cache notices a change in one file only, but it does key on the values in a closure.
-    sources = sorted({path for callee in called for path in _source_files(callee)})
-    fingerprint = hashlib.sha256(b"".join(Path(path).read_bytes() for path in sources)).hexdigest()
+    fingerprint = hashlib.sha256(repr([_definition(callee) for callee in called]).encode()).hexdigest()
 
     def entry(*arguments: Any) -> Any:
         _ = fingerprint
@@ -60,6 +58,7 @@ def _with_callees(function: FunctionType) -> Iterator[FunctionType]:
             yield from _with_callees(value)
 
 
-def _source_files(function: FunctionType) -> list[str]:
-    records = [value for value in _named(function) if isinstance(value, type) and issubclass(value, tuple)]
-    return [inspect.getfile(function), *map(inspect.getfile, records)]
+def _definition(function: FunctionType) -> list[object]:
+    """What the machine code of a function depends on: its source, and the constants and tuples that it names."""
+    named = (getattr(value, "_fields", value) for value in _named(function))
+    return [inspect.getsource(function), *(value for value in named if isinstance(value, int | float | tuple))]

@@ -1,5 +1,6 @@
 """The materials command."""
 
+from dataclasses import asdict
 from typing import Annotated
 
 import typer
@@ -13,15 +14,15 @@ def materials(
     as_json: AsJson = False,
     units: Units = None,
 ) -> None:
-    """Show the material library, with each figure's source, status and range."""
+    """Show the material library and its sources."""
     from dashboards.terminal.console import terminal
-    from dashboards.terminal.materials import as_data, print_library, print_material
+    from dashboards.terminal.materials import print_library, print_material
     from physics.materials import library
     from physics.units.display import DISPLAY
 
     shown = [named_material(name, plant)] if name else [*library.materials(), *own_materials(plant).values()]
     if as_json:
-        print_json(as_data(shown[0]) if name else [as_data(material) for material in shown])
+        print_json(asdict(shown[0]) if name else [asdict(material) for material in shown])
     elif name:
         print_material(terminal(), shown[0], DISPLAY[units or "SI"])
     else:

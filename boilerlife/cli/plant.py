@@ -22,7 +22,7 @@ def init(
     out: Annotated[Path, typer.Option(help="Where to write; - prints it.")] = Path("plant.toml"),
     force: Force = False,
 ) -> None:
-    """Write a commented plant file, with a data file's tags filled in."""
+    """Write a commented plant file to start from."""
     from service.plant.template import plant_template
 
     if file and file.suffix.lower() == ".toml":

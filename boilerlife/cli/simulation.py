@@ -1,6 +1,7 @@
 """The commands that make simulated readings: simulate and demo."""
 
 import datetime as dt
+import textwrap
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -15,6 +16,10 @@ _START = dt.datetime(2024, 1, 1, tzinfo=dt.UTC)
 _TRIPS_PER_YEAR = 4.0
 _DEMO_START = dt.datetime(2022, 1, 1, tzinfo=dt.UTC)
 _DEMO_FAULTS = ("blocked-tube:SH_TC07@300", "dead-sensor:RH_OUT_T@700+25")
+_DEMO_STORY = (
+    "Three simulated years of a coal unit that had already run 80,000 h. Superheater tube 7 partly blocks after ten "
+    "months, and the reheater's thermocouple is dead for 25 days. None of this is real data."
+)
 _FAULT_HELP = (
     "KIND[:TAG][@DAY[+DAYS]], where KIND is blocked-tube, spray-quench, dead-sensor or stuck-sensor. Repeatable."
 )
@@ -36,7 +41,7 @@ def simulate(
     seed: Annotated[int, typer.Option(min=0, help="The same seed gives the same readings.")] = 1,
     force: Force = False,
 ) -> None:
-    """Write simulated readings of a coal unit, and a plant file for them."""
+    """Write simulated readings and their plant file."""
     from ingest.simulator import simulation
     from ingest.simulator.calendar import read_calendar
     from ingest.simulator.faults import parse_fault
@@ -64,16 +69,14 @@ def simulate(
 
 
 def demo(
-    once: Annotated[
-        bool, typer.Option("--once", help="Assess once and exit, as the demo does for now in any case.")
-    ] = False,
+    once: Annotated[bool, typer.Option("--once", help="Assess once and exit, which is also the default.")] = False,
     out: Annotated[Path | None, typer.Option(help="A folder in which to keep the simulated files.")] = None,
     as_json: AsJson = False,
     units: Units = None,
     tubes: EveryTube = False,
     force: Force = False,
 ) -> None:
-    """Simulate three years of a coal unit with a partly blocked tube, and assess them."""
+    """Assess three simulated years of a coal unit."""
     from ingest.simulator import simulation
     from ingest.simulator.faults import parse_fault
     from service.plant.loading import parse_plant
@@ -91,7 +94,6 @@ def demo(
         with writing([out / simulation.PLANT_FILE, out / simulation.READINGS_FILE], force):
             result.write(out)
     if not as_json:
-        print("Three simulated years of a coal unit that had already run 80,000 h. Superheater tube 7 partly blocks")
-        print("after ten months, and the reheater's thermocouple is dead for 25 days. None of this is real data.\n")
+        print(textwrap.fill(_DEMO_STORY, 80), end="\n\n")
     plant = parse_plant(result.plant_text, simulation.PLANT_FILE)
     show_assessment(plant, [result.readings], as_json=as_json, units=units, every_tube=tubes)

@@ -30,10 +30,10 @@ _HEADINGS = {
     "outside_diameter_mm": "Diameter",
     "pressure_mpa": "Pressure",
 }
-_MARKS = {"yes": "*", "with water backing": "w", "too thin": " "}
+_MARKS = {"yes": "* ", "with water backing": "w ", "too thin": ""}
 _MATRIX_KEY = (
     "* the base metal can be weld-overlaid; w only with water backing; unmarked, it would be too thin; "
-    "thick: outside PG-27.2.1. Walls are in {unit}, and include the clad's credit."
+    "thick: outside PG-27.2.1. Each wall ({unit}) is that of base and credited clad together."
 )
 
 
@@ -63,9 +63,7 @@ def _matrix(cells: Sequence[Mapping[str, Any]], units: DisplayUnits) -> Table:
 
     def text(cell: Mapping[str, Any]) -> str:
         return (
-            wall.number(cell["required_wall_mm"]) + _MARKS[cell["opportunity"]]
-            if cell["required_wall_mm"]
-            else "thick "
+            _MARKS[cell["opportunity"]] + wall.number(cell["required_wall_mm"]) if cell["required_wall_mm"] else "thick"
         )
 
     rows = [

@@ -1,7 +1,6 @@
 """The material library, as an overview and one material at a time."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,12 @@ from physics.units.constants import HOUR, ZERO_CELSIUS
 from physics.units.display import DisplayUnit, DisplayUnits, hours_text
 
 _LIFE = 100_000 * HOUR
+_OVERVIEW = {
+    "rupture": "Rupture",
+    "allowable_stress": "Allowable",
+    "oxide": "Oxide law",
+    "conductivity": "Conductivity",
+}
 _SI_ONLY = {
     "density": DisplayUnit("kg/m³", 1, 0),
     "specific_heat": DisplayUnit("J/(kg·K)", 1, 0),
@@ -26,36 +31,33 @@ _SHOWN_AS = {"allowable_stress": "stress", "oxide_conductivity": "conductivity",
 def print_library(console: Console, library: Sequence[Material], units: DisplayUnits) -> None:
     columns = [
         Column("name", "Material", is_text=True),
-        Column("description", "What it is", is_text=True),
+        *(Column(name, heading, is_text=True) for name, heading in _OVERVIEW.items()),
         Column("limit_c", "Oxidation\nlimit"),
-        Column("names", "Also typed as", is_text=True),
-        Column("doubts", "Borrowed or unverified", is_text=True),
     ]
     rows = [
-        {
+        {name: _standing(figure) for name, figure in material.figures().items()}
+        | {
             "name": material.name,
-            "description": material.description,
-            "limit_c": material.oxidation_limit.value - ZERO_CELSIUS if material.oxidation_limit else None,
-            "names": ", ".join((*material.aliases[:1], *material.similar[:3])),
-            "doubts": _doubts(material),
+            "limit_c": limit.value - ZERO_CELSIUS if (limit := material.oxidation_limit) else None,
         }
         for material in library
     ]
     console.print(plain_table(columns, rows, units))
-    console.print()
+    console.print("* borrowed from a similar alloy\n")
+    names = [(each.name, "; ".join((each.description, *each.aliases, *each.similar))) for each in library]
+    sources = {figure.source: figure.status for each in library for figure in each.figures().values()}
+    print_sections(console, [("Names", names), ("Sources", [(status, source) for source, status in sources.items()])])
     print_wrapped(console, "`boilerlife materials NAME` shows every figure with its source, status and valid range.")
 
 
-def _doubts(material: Material) -> str | None:
-    doubtful = [name for name, each in material.figures().items() if each.borrowed_from or each.status == "unverified"]
-    named = [name.replace("_", " ") for name in doubtful if name.startswith(("oxid", "rupture", "allowable"))]
-    return ", ".join(named + ["physical"] * (len(named) < len(doubtful))) or None
+def _standing(figure: Figure[Any]) -> str:
+    return figure.status + "*" * bool(figure.borrowed_from)
 
 
 def print_material(console: Console, material: Material, units: DisplayUnits) -> None:
     names = [("Also", ", ".join(material.aliases)), ("Stands in for", ", ".join(material.similar))]
     sections = [(f"{material.name}: {material.description}", [line for line in names if line[1]])]
-    for name, figure in material.figures().items():
+    for name, figure in sorted(material.figures().items(), key=lambda item: item[0] not in _OVERVIEW):
         borrowed = f", borrowed from {figure.borrowed_from}" if figure.borrowed_from else ""
         span = " to ".join(map(units.temperature.text, figure.valid_range or ())) or "no range stated"
         lines = [*_values(name, figure, units), ("Valid", span), ("Source", figure.source), ("Note", figure.note)]
@@ -100,8 +102,3 @@ def _by_temperature(
         f"{unit.number(value)} at {units.temperature.text(at)}" for at, value in zip(temperatures, values, strict=True)
     )
     return f"in {unit.label}: {'; '.join(points)}"
-
-
-def as_data(material: Material) -> dict[str, Any]:
-    """A material for JSON, in SI with temperatures in K."""
-    return {key: value for key, value in asdict(material).items() if key != "stands_in_for"}

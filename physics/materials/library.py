@@ -77,7 +77,18 @@ def find_material(name: str) -> Material | None:
         return None
     spelling, library_name = _spellings()[_key(name)]
     found = _built_in(library_name)
-    return replace(found, stands_in_for=spelling) if spelling in found.similar else found
+    return _standing_in(found, spelling) if spelling in found.similar else found
+
+
+def _standing_in(lender: Material, name: str) -> Material:
+    """A near equivalent with no figures of its own, unless the lender had borrowed one from it."""
+    figures: dict[str, Any] = {
+        key: replace(
+            figure, borrowed_from=None if figure.borrowed_from == name else figure.borrowed_from or lender.name
+        )
+        for key, figure in lender.figures().items()
+    }
+    return replace(lender, name=name, description=f"Similar to {lender.name}", aliases=(), similar=(), **figures)
 
 
 def unknown_material(name: str, own_names: tuple[str, ...] = ()) -> str:

@@ -64,8 +64,6 @@ class Material:
     # Other names of the same alloy, and names of near equivalents that take its figures.
     aliases: tuple[str, ...] = ()
     similar: tuple[str, ...] = ()
-    # The near equivalent that was asked for, where this material stands in for one.
-    stands_in_for: str | None = None
 
     def figures(self) -> dict[str, Figure[Any]]:
         values = {field.name: getattr(self, field.name) for field in fields(self)}

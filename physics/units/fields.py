@@ -1,5 +1,6 @@
 """Building blocks for the tables of the plant file and of the material library."""
 
+import unicodedata
 from typing import Annotated
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo
@@ -26,7 +27,7 @@ def quantity(measure: Measure) -> BeforeValidator:
 def _name(text: object) -> str:
     if isinstance(text, bool) or not isinstance(text, str | int) or not str(text).strip():
         raise ValueError("is not a name. Write some text in quotes.")
-    if not str(text).isprintable():
+    if any(unicodedata.category(character) in ("Cc", "Zl", "Zp") for character in str(text)):
         raise ValueError("holds a control character. Remove it.")
     return str(text).strip()
 

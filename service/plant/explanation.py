@@ -91,9 +91,9 @@ def _tag_in_data(plant: Plant, intake: Intake, tag: str, rule: TagRule) -> str:
         ends = values[:-1] if rule.is_stepped else values[:-1] + values[1:]
         joined += silences[(silences <= rule.max_gap) & ~np.isnan(ends)].sum()
         spacings += [float(np.median(silences))] if len(silences) else []
-    spacing = f", usually {hours_text(float(np.median(spacings)))} apart" if spacings else ""
+    spacing = f", every {hours_text(float(np.median(spacings)))}" if spacings else ""
     return (
-        f"{count:,} good readings from {low:.5g} to {high:.5g} {unit.text if unit else ''}{spacing}; they cover "
+        f"{count:,} good, {low:.5g} to {high:.5g} {unit.text if unit else ''}{spacing}; covers "
         f"{hours_text(joined)} of {hours_text((intake.end - intake.start) / MICROSECONDS)}"
     )
 

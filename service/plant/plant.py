@@ -12,6 +12,9 @@ from physics.components.scope import Tag
 from physics.materials.material import Material
 from service.plant.schema import Settings
 
+# A running tag may be of any kind. A historian's -999 or -9999 in it must not pass for a stopped boiler.
+_SENTINEL = -998.0
+
 
 @dataclass(frozen=True)
 class Plant:
@@ -45,6 +48,7 @@ class Plant:
     def tag_rules(self) -> dict[str, TagRule]:
         """A tag without a range of its own may take the values that are possible wherever it is used."""
         limits = dict.fromkeys(self.tags, (-math.inf, math.inf))
+        limits |= {each.running_tag: (_SENTINEL, math.inf) for each in self.operations.values() if each.running_tag}
         for signal in (signal for component in self.components for signal in component.signals()):
             if signal.tag:
                 low, high = limits[signal.tag]

@@ -27,7 +27,10 @@ def _timezone(name: object) -> dt.tzinfo:
     try:
         return ZoneInfo(str(name))
     except (KeyError, ValueError, OSError):
-        advice = suggestion(str(name), available_timezones(), 'Write one such as "America/Denver" or "UTC-07:00".')
+        zones = {zone.casefold(): zone for zone in available_timezones()}
+        if str(name).casefold() in zones:
+            return ZoneInfo(zones[str(name).casefold()])
+        advice = suggestion(str(name), zones.values(), 'Write one such as "America/Denver" or "UTC-07:00".')
         raise ValueError(f"is not a time zone. {advice}") from None
 
 

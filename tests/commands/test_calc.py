@@ -36,8 +36,8 @@ def test_a_thick_wall_gets_no_number(calc):
 
 
 def test_the_matrix_prints_a_row_of_epris_table(run):
-    lines = [line.split() for line in run("calc", "clad-matrix", "--material", "SA-210 A1").splitlines()]
-    assert ["1.750", "3,600", "0.175w", "0.190w", "0.222*", "0.259*", "0.309*", "0.418*", "thick", "thick"] in lines
+    lines = [" ".join(line.split()) for line in run("calc", "clad-matrix", "--material", "SA-210 A1").splitlines()]
+    assert "1.750 3,600 w 0.175 w 0.190 * 0.222 * 0.259 * 0.309 * 0.418 thick thick" in lines
 
 
 def test_rupture_from_a_stress_or_from_the_tube(calc):

@@ -49,8 +49,8 @@ def test_the_json_has_the_promised_keys_and_ignores_the_display_units(files, run
     assert {"plant": "p", "start": "2024-01-01T00:00:00Z", "end": "2024-01-17T16:00:00Z"}.items() <= assessment.items()
     promised = (
         "id kind status observed_hours gap_hours surface_temperature_max_c midwall_temperature_max_c "
-        "heat_flux_max_kw_m2 oxide_um wall_mm required_wall_mm code_margin creep_damage creep_damage_mean fatigue_damage "
-        "remaining_life_hours service_temperature_c checks warnings"
+        "heat_flux_max_kw_m2 oxide_um wall_mm required_wall_mm code_margin creep_damage "
+        "creep_damage_mean fatigue_damage remaining_life_hours service_temperature_c checks warnings"
     )
     assert set(promised.split()) <= assessment["components"][0].keys()
     assert {"part", "clause", "allowable_pressure_mpa", "margin"} <= assessment["components"][0]["checks"][0].keys()
@@ -107,7 +107,7 @@ def test_check_explains_the_plant_and_the_data(files, run):
     assert "T22, 50.00 mm outside, 7.00 mm wall, designed for 130.0 barg" in said
     assert "times in the unnamed column" in said
     assert '1 left out: T holds "Bad" (line 2)' in said
-    assert "T 400 good readings from 520 to 520 degC, usually 1 h apart; they cover 399 h of 400 h" in said
+    assert "T 400 good, 520 to 520 degC, every 1 h; covers 399 h of 400 h" in said
 
 
 def test_init_writes_a_plant_file_that_works_and_overwrites_nothing(run):

@@ -67,7 +67,7 @@ def test_a_hot_weak_clad_earns_less_than_its_thickness():
         ({"design_pressure": '"11 MPa"'}, "For 10 h the pressure was above the design"),
         ({"material": '"T12"'}, "the oxidation limit of T12 from T11"),
         ({"material": '"TP347H"'}, "borrowed from a similar alloy"),
-        ({"material": '"10CrMo9-10"'}, "borrowed from the similar T22"),
+        ({"material": '"10CrMo9-10"'}, "oxidation limit of 10CrMo9-10 from T22"),
         ({"initial": '{ oxide = "100 um" }'}, "no earlier creep is counted"),
     ],
 )

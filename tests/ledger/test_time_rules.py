@@ -126,7 +126,7 @@ def test_silent_sensors_off_load_are_no_gap_but_a_silent_running_tag_is():
     hours = np.arange(101)
     is_off = (hours > 20) & (hours < 80)
     silent_sensors = frame(100, T=np.where(is_off, np.nan, 560), FIRING=np.where((hours >= 20) & (hours <= 80), 0, 50))
-    silent_running = frame(100, FIRING=np.where(is_off, np.nan, 50))
+    silent_running = frame(100, FIRING=np.where(is_off, np.where(hours < 50, np.nan, -9999), 50))
     off, unknown = (plain(readings, tables=BOILER, boiler='"U1"') for readings in (silent_sensors, silent_running))
     assert (off.gap_hours, off.creep_damage) == approx((0, 40 * rate(560)), rel=1e-5)
     assert (unknown.gap_hours, unknown.creep_damage) == approx((60, 100 * rate(560)), rel=1e-5)

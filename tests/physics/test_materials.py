@@ -52,7 +52,8 @@ def test_the_library_holds_every_figure_with_a_source_a_status_and_a_range():
     ],
 )
 def test_the_names_that_users_type_are_found(typed, name):
-    assert material(typed).name == name
+    assert material(typed).allowable_stress.value == material(name).allowable_stress.value
+    assert name in (material(typed).name, material(typed).allowable_stress.borrowed_from)
 
 
 @pytest.mark.parametrize("other_alloy", ["T23", "T92", "T2", "304L", "316", "SA-210 C"])

@@ -204,7 +204,6 @@ def _outside(material: Material, name: str, temperature: float, *, cold_too: boo
 def _sources(material: Material, *names: str) -> list[str]:
     def line(name: str, figure: Figure[Any]) -> str:
         borrowed = f", borrowed from {figure.borrowed_from}" if figure.borrowed_from else ""
-        standing_in = f" (borrowed for {material.stands_in_for})" if material.stands_in_for else ""
-        return f"{material.name}{standing_in} {name.replace('_', ' ')} ({figure.status}{borrowed}): {figure.source}"
+        return f"{material.name} {name.replace('_', ' ')} ({figure.status}{borrowed}): {figure.source}"
 
     return [line(name, material.figures()[name]) for name in names]

@@ -51,17 +51,12 @@ def _figures_used(tube: Tube) -> Iterator[tuple[Material, str, Figure[Any]]]:
 
 
 def material_warnings(tube: Tube) -> list[str]:
-    warnings = [
-        f"{material.stands_in_for} has no figures of its own here; all are borrowed from the similar {material.name}."
-        for material in (tube.material, *([tube.clad.material] if tube.clad else []))
-        if material.stands_in_for
-    ]
-    borrowed = [
-        f"the {_BASE_FIGURES[name]} of {material.name} from {figure.borrowed_from}"
-        for material, name, figure in _figures_used(tube)
-        if figure.borrowed_from
-    ]
-    return [*warnings, f"Figures borrowed from a similar alloy: {'; '.join(borrowed)}."] if borrowed else warnings
+    borrowed: dict[tuple[str, str], list[str]] = {}
+    for material, name, figure in _figures_used(tube):
+        if figure.borrowed_from:
+            borrowed.setdefault((material.name, figure.borrowed_from), []).append(_BASE_FIGURES[name])
+    loans = [f"the {', '.join(names)} of {borrower} from {lender}" for (borrower, lender), names in borrowed.items()]
+    return [f"Figures borrowed from a similar alloy: {'; '.join(loans)}."] if loans else []
 
 
 def excursion_warnings(tube: Tube, record: Record, states: Records, names: list[str]) -> list[str]:
@@ -117,7 +112,10 @@ def coverage_warnings(tube: Tube, states: Records, names: list[str], worst: int)
     if unread.all():
         tags = listing(dict.fromkeys(signal.tag for signal in tube.signals() if signal.tag))
         since = " after `initial.date`" if tube.initial.date else ""
-        return [f"No time was observed: there is no stretch{since} in which its tags ({tags}) all have good readings."]
+        return [
+            f"No time was observed: there is no stretch{since} in which its tags ({tags}) all have good readings "
+            "at most `max_gap` apart. `boilerlife check` shows each tag's readings."
+        ]
     if unread.any():
         silent = listing(name for name, flag in zip(names, unread, strict=True) if flag)
         warnings.append(f"No time was observed for {silent}, so nothing is known of those tubes.")
