@@ -78,15 +78,14 @@ def test_a_fast_overheat_is_followed_step_by_step():
 
 
 @pytest.mark.parametrize("oxide_is_stated", [True, False])
-def test_prior_service_comes_close_to_having_observed_it(oxide_is_stated):
-    """Stated oxide is taken to grow as the cube root of time, which is a little early, and so a little conservative."""
+def test_prior_service_costs_what_observing_it_would_have(oxide_is_stated):
     oxide_before, _ = integrated(60_000, lambda _: 540, 0.05)
     oxide, damage = integrated(61_000, lambda _: 540, 0.05)
     initial = f'{{ hours = "60000 h", oxide = "{oxide_before} um" }}' if oxide_is_stated else '{ hours = "60000 h" }'
     result = assessed(frame(1000, T=540, GAS=950), heat=GAS_HEAT, wastage_rate='"0.05 mm/year"', initial=initial)
     assert result.oxide_um == approx(oxide, rel=0.01)
     assert result.wall_mm == approx(7 - 0.05 * 61_000 / 8766 - oxide / 2000, abs=0.002)
-    assert damage <= result.creep_damage < 1.1 * damage
+    assert result.creep_damage == approx(damage, rel=0.01)
     assert not result.provisional
 
 

@@ -65,9 +65,9 @@ def test_a_hot_weak_clad_earns_less_than_its_thickness():
         ({"material": '"SA-210 A1"'}, "For 10 h the mid-wall was above 538 °C"),
         ({"material": '"T11"'}, "For 10 h the surface was above 552 °C (1,025 °F)"),
         ({"design_pressure": '"11 MPa"'}, "For 10 h the pressure was above the design"),
-        ({"material": '"T12"'}, "the oxidation limit of T12 from T11"),
+        ({"material": '"T12"'}, "for T12, the conductivity and oxidation limit of T11"),
         ({"material": '"TP347H"'}, "borrowed from a similar alloy"),
-        ({"material": '"10CrMo9-10"'}, "oxidation limit of 10CrMo9-10 from T22"),
+        ({"material": '"10CrMo9-10"'}, "for 10CrMo9-10, the conductivity, allowable stress, rupture curve"),
         ({"initial": '{ oxide = "100 um" }'}, "no earlier creep is counted"),
     ],
 )

@@ -145,5 +145,5 @@ def test_the_drop_through_the_clad_matches_the_printed_table(
         return replace(material(clad), conductivity=Figure(Curve((0.0,), (float(value),)), "EPRI", "checked"))
 
     assert drop(at_constant(conductivity * BTU_CONDUCTIVITY)) == approx(printed, abs=0.02)
-    # With the library's conductivity, read at the mid-wall as the report does; ASME rates these values at 10 %.
-    assert drop(at_constant(material(clad).conductivity.value(fahrenheit(midwall)))) == approx(printed, rel=0.1)
+    # With the library's conductivity, read at the mid-wall as the report does. Its own have two or three digits.
+    assert drop(at_constant(material(clad).conductivity.value(fahrenheit(midwall)))) == approx(printed, rel=0.01)

@@ -8,7 +8,7 @@ import numpy as np
 from physics.arrays import Record, Records
 from physics.components.results import Source
 from physics.components.tube.description import Tube
-from physics.components.tube.prior_service import DUTY_TIME
+from physics.components.tube.duty_trials import DUTY_TIME
 from physics.components.tube.state import EXCURSIONS
 from physics.errors import listing
 from physics.heat.conduction import HOTTEST_SURFACE
@@ -55,8 +55,12 @@ def material_warnings(tube: Tube) -> list[str]:
     for material, name, figure in _figures_used(tube):
         if figure.borrowed_from:
             borrowed.setdefault((material.name, figure.borrowed_from), []).append(_BASE_FIGURES[name])
-    loans = [f"the {', '.join(names)} of {borrower} from {lender}" for (borrower, lender), names in borrowed.items()]
+    loans = [f"for {borrower}, the {_joined(names)} of {lender}" for (borrower, lender), names in borrowed.items()]
     return [f"Figures borrowed from a similar alloy: {'; '.join(loans)}."] if loans else []
+
+
+def _joined(names: list[str]) -> str:
+    return " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))
 
 
 def excursion_warnings(tube: Tube, record: Record, states: Records, names: list[str]) -> list[str]:

@@ -15,10 +15,11 @@ from physics.components.results import ComponentResult
 from physics.components.signals import Signal
 from physics.components.status import StatusLimits
 from physics.components.tube.description import Tube
+from physics.components.tube.duty_trials import Duty
 from physics.components.tube.inputs import Inputs
 from physics.components.tube.kernel import advance_tubes
 from physics.components.tube.parameters import tube_records
-from physics.components.tube.prior_service import Duty, charge_prior_service
+from physics.components.tube.prior_service import charge_prior_service
 from physics.components.tube.rates import new_batch
 from physics.components.tube.state import STATE
 from physics.components.tube.summary import summarise

@@ -32,7 +32,6 @@ _NUMBERS = (
     # When the ledger starts; infinite if it has not.
     "begin",
     # What prior service left. Oxide is kept as x^n, which adds up under changing temperature.
-    "prior_time",
     "prior_duty_time",
     "prior_creep",
     "prior_creep_mean",

@@ -10,8 +10,8 @@ from physics.components.status import StatusLimits, judge, urgency
 from physics.components.tube import findings
 from physics.components.tube.code_check import check_wall
 from physics.components.tube.description import Tube
+from physics.components.tube.duty_trials import DUTY_TIME
 from physics.components.tube.kernel import wear
-from physics.components.tube.prior_service import DUTY_TIME
 from physics.components.tube.recent import recent_coverage, recent_service
 from physics.heat.conduction import THINNEST_WALL, layer_resistance, worn_radii
 from physics.units.constants import HOUR, ZERO_CELSIUS
