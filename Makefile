@@ -19,6 +19,7 @@ lint: $(VENV)/.tools
 
 bench: $(VENV)/.product
 	$(BIN)/python benchmarks/tube_engine.py
+	$(BIN)/python benchmarks/whole_assessment.py
 
 $(VENV)/.product: pyproject.toml constraints.txt
 	@$(PYTHON) -c "import sys; sys.exit(None if sys.version_info >= (3, 11) else 'boilerlife needs Python 3.11 or later. Try: make PYTHON=python3.11')"

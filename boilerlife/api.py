@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from os import PathLike
+from typing import Any
 
 import pandas as pd
 
@@ -21,8 +22,13 @@ def assess(plant: Plant | str | PathLike[str], data: Data | Iterable[Data], *mor
     ``data`` is a file, a DataFrame with a column for each tag, or several of them; where they overlap, the later
     one counts. Raises InputError for input that cannot be used.
     """
-    sources = [data] if isinstance(data, str | PathLike | pd.DataFrame) else list(data)
-    return ledger.assess(plant if isinstance(plant, Plant) else load_plant(plant), [*sources, *more_data])
+    given: Any = data
+    is_several = isinstance(given, Iterable) and not isinstance(given, str | pd.DataFrame | pd.Series)
+    sources = [*(given if is_several else [given]), *more_data]
+    for source in sources:
+        if not isinstance(source, str | PathLike | pd.DataFrame):
+            raise InputError(f"A {type(source).__name__} cannot be assessed. Pass the path of a file, or a DataFrame.")
+    return ledger.assess(plant if isinstance(plant, Plant) else load_plant(plant), sources)
 
 
 def to_si(quantity: str) -> float:

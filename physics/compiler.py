@@ -11,6 +11,13 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Division by zero gives infinity. Of the fast-math licences only fused multiply-add is safe beside NaN.
 _OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}}
+_REORDERED: set[object] = set()
+
+
+def sums_in_any_order(function: Function) -> Function:
+    """Lets the compiler reorder a function's additions, without which a sum cannot use vector instructions."""
+    _REORDERED.add(function)
+    return function
 
 
 def compiled(function: Function) -> Function:
@@ -43,8 +50,9 @@ def _compile(function: FunctionType) -> Any:
 def _register(function: FunctionType) -> None:
     from numba.extending import register_jitable
 
+    options = _OPTIONS | {"fastmath": {"contract", "reassoc"}} if function in _REORDERED else _OPTIONS
     # Kernels allocate nothing, and reference counts on their arrays would cost more than the arithmetic.
-    register_jitable(forceinline=True, _nrt=False, **_OPTIONS)(function)
+    register_jitable(forceinline=True, _nrt=False, **options)(function)
 
 
 def _named(function: FunctionType) -> list[object]:

@@ -23,6 +23,8 @@ class FrameTable:
     """Times come from the index or from a column. NaN is no reading."""
 
     def __init__(self, frame: pd.DataFrame, options: ReadOptions) -> None:
+        if frame.index.nlevels > 1 or frame.columns.nlevels > 1:
+            raise InputError(f"{_NAME}: has a MultiIndex. Give it a row for each time and a column for each tag.")
         self._frame, self._options = frame, options
         headings = [str(column) for column in frame.columns]
         self._columns = match_tags(_NAME, headings, [split_heading(each)[1] for each in headings], options.tags)

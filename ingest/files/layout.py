@@ -19,9 +19,11 @@ from physics.units.parsing import Unit
 
 MOST_COLUMNS = 20_000
 SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
+# What a spreadsheet adds to a date whose time of day stands in another column.
+MIDNIGHT = r"[ T](?:0?0:00(?::00)?|12:00(?::00)? ?AM)$"
 _LINES_SEARCHED = 100
 _PLAIN_NUMBER = re.compile(r"[-+]?\d*[.,]?\d*")
-_TIME_OF_DAY = re.compile(r"\d\d?:\d\d(:\d\d([.,]\d+)?)?( ?[ap]m)?", re.IGNORECASE)
+_TIME_OF_DAY = re.compile(r"\d\d?:\d\d(:\d\d([.,]\d+)?)?( ?[ap]m)? ?(z|utc|[-+]\d\d:?\d\d)?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -57,7 +59,8 @@ def find_layout(path: Path, options: ReadOptions) -> Layout:
     if not found:
         raise InputError(
             f"{path}: has no table of readings in its first {_LINES_SEARCHED} lines. It needs a row of tag names, and "
-            "under it rows with a time, such as 2024-03-05 14:30, and commas, semicolons or tabs between cells."
+            "under it rows with a time, such as 2024-03-05 14:30, and commas, semicolons or tabs between cells. "
+            "A zone must be written as Z or -05:00, not as EST."
         )
     # A decimal comma splits rows too, but never the headings.
     return max(found, key=lambda layout: (len(tag_columns(layout.headings, options.tags)), len(layout.headings)))
@@ -114,7 +117,9 @@ def _time_columns(path: Path, headings: list[str], row: list[str], options: Read
     if not columns:
         return ()
     clocks = [column for column, cell in enumerate(row[: len(headings)]) if _TIME_OF_DAY.fullmatch(cell)]
-    is_date_alone = columns[0] < len(row) and ":" not in row[columns[0]] and is_written[columns[0]]
+    is_date_alone = (
+        columns[0] < len(row) and ":" not in re.sub(MIDNIGHT, "", row[columns[0]]) and is_written[columns[0]]
+    )
     return (columns[0], clocks[0]) if is_date_alone and clocks else (columns[0],)
 
 

@@ -12,12 +12,12 @@ import pyarrow.csv
 
 from ingest.files.cells import Cells, shown, trimmed, trimmed_text
 from ingest.files.clock import Clock
-from ingest.files.columns import match_tags
-from ingest.files.layout import SEPARATORS, find_layout, split_line
+from ingest.files.columns import match_tags, tag_columns
+from ingest.files.layout import MIDNIGHT, SEPARATORS, find_layout, split_line
 from ingest.files.numbers import decimal_evidence, doubtful_cell, parse_numbers
 from ingest.files.options import DateOrder, DecimalMark, ReadOptions
 from ingest.files.text import text_blocks
-from ingest.files.times import NO_TIME, order_evidence, parse_times
+from ingest.files.times import NO_TIME, order_evidence, parse_times, seems_year_first
 from ingest.readings import Readings, ReadReport
 from physics.arrays import Flags, Integers
 from physics.errors import InputError
@@ -80,6 +80,11 @@ class TextTable:
         doubtful = None
         for block in self._blocks():
             evidence = order_evidence(self._time_cells(block))
+            if seems_year_first(self._time_cells(block)):
+                raise InputError(
+                    f"{self._path}: its dates seem to start with a two-digit year. Export them with four digits, or, "
+                    "if the year does come last, add date_order at the top of the plant file."
+                )
             if "day-first" in evidence and "month-first" in evidence:
                 raise InputError(
                     f"{self._path}: has both day-first dates ({shown(evidence['day-first'])}) and month-first dates "
@@ -118,7 +123,10 @@ class TextTable:
 
     def _time_cells(self, block: _Block) -> Cells:
         cells = [block.cells[column] for column in self.layout.time_columns]
-        return cells[0] if len(cells) == 1 else pc.binary_join_element_wise(*map(trimmed, cells), " ")
+        if len(cells) == 1:
+            return cells[0]
+        dates = pc.replace_substring_regex(trimmed(cells[0]), MIDNIGHT, "")
+        return pc.binary_join_element_wise(dates, trimmed(cells[1]), " ")
 
     def _blocks(self) -> Iterator[_Block]:
         to_skip, first_line = self.layout.lines_before, self.layout.lines_before + 1
@@ -160,7 +168,7 @@ class TextTable:
             row = split_line(line, self.layout.separator)
             # A last line that stops short without a line end was cut off, perhaps inside a number.
             is_cut = number == lines[-1] and not text.endswith("\n") and len(row) < width
-            if not any(map(trimmed_text, row)) or list(map(trimmed_text, row)) == self.layout.headings:
+            if not any(map(trimmed_text, row)) or self._repeats_headings(row, number):
                 continue
             if is_cut or any(map(trimmed_text, row[width:])):
                 misfits.append(number)
@@ -169,3 +177,15 @@ class TextTable:
                 kept.append(number)
         cells = {column: pa.array([row[at] for row in rows], pa.string()) for at, column in enumerate(wanted)}
         return _Block(np.array(kept, np.int64), cells, np.array(misfits, np.int64))
+
+    def _repeats_headings(self, row: list[str], number: int) -> bool:
+        """Exports are often pasted one under another, which is safe only while their columns stay in place."""
+        time_column = self.layout.time_columns[0]
+        if len(row) <= time_column or trimmed_text(row[time_column]) != self.layout.headings[time_column]:
+            return False
+        found = {tag: columns[0] for tag, columns in tag_columns(row, self._options.tags).items()}
+        if found and found != self._columns:
+            raise InputError(
+                f"{self._path}: line {number} starts a table with other columns. Put it in a file of its own."
+            )
+        return bool(found)

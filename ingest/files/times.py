@@ -95,6 +95,13 @@ def order_evidence(cells: Cells) -> dict[DateOrder | None, str]:
     return {order: str(written[int(found.argmax())]) for order, found in cases.items() if found.any()}
 
 
+def seems_year_first(cells: Cells) -> bool:
+    """Whether, in dates such as 24/01/05, it is the last number that counts the days."""
+    parts = _Parts(_folded(cells), _EITHER_ORDER)
+    years = np.unique(parts.number("year"))
+    return len(years) > 2 and years.max() <= 31 and len(years) > len(np.unique(parts.number("first"))) + 1
+
+
 def parse_times(cells: Cells, date_order: Callable[[], DateOrder]) -> Stamps:
     """``date_order`` is asked only if some date could be read both ways.
 

@@ -22,7 +22,7 @@ def stress_ratio(base: Material, clad: Material, base_temperature: float, clad_t
     valid_range = clad.allowable_stress.valid_range
     if valid_range and clad_temperature > valid_range[1] + 1e-6:
         return None
-    return float(clad.allowable(clad_temperature) / base.allowable(base_temperature))
+    return clad.allowable(clad_temperature) / base.allowable(base_temperature)
 
 
 def effective_wall(base: float, clad: float, ratio: float) -> float:

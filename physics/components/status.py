@@ -34,7 +34,10 @@ def judge(
     if reasons:
         return "warning", " ".join(reasons)
     if recent_coverage < limits.least_coverage:
-        return "unknown", f"Only {recent_coverage * RECENT_DAYS:.1f} of the last {RECENT_DAYS} days were observed."
+        return (
+            "unknown",
+            f"The readings cover only {percent_text(recent_coverage)} of the last {RECENT_DAYS} days' duty.",
+        )
     return "ok", "No limit is reached."
 
 

@@ -96,11 +96,12 @@ def fit_resistivity(temperatures: Sequence[float], conductivities: Sequence[floa
 
 def resistivity(fit: Resistivity, temperature: float) -> float:
     """1/k at a temperature; level beyond the ends of the table."""
-    scaled = min(max((temperature - fit.coldest) * fit.per_kelvin, 0.0), 1.0)
-    total = 0.0
-    for coefficient in fit.coefficients:
-        total = total * scaled + coefficient
-    return max(total, 0.0)
+    x = min(max((temperature - fit.coldest) * fit.per_kelvin, 0.0), 1.0)
+    c7, c6, c5, c4, c3, c2, c1, c0 = fit.coefficients
+    # Grouped in pairs (Estrin's scheme), so that the processor need not wait for one term after another.
+    square = x * x
+    low, high = (c0 + c1 * x) + (c2 + c3 * x) * square, (c4 + c5 * x) + (c6 + c7 * x) * square
+    return max(low + high * (square * square), 0.0)
 
 
 def temperature_profile(

@@ -96,7 +96,9 @@ def unknown_material(name: str, own_names: tuple[str, ...] = ()) -> str:
     spellings = {key: spelling for key, (spelling, _) in _spellings().items()} | {_key(own): own for own in own_names}
     match = nearest(_key(name), spellings)
     guess = f'Did you mean "{spellings[match]}"? ' if match else ""
-    return f"is not a known material. {guess}`boilerlife materials` lists them."
+    return (
+        f"is not a known material. {guess}`boilerlife materials` lists them; another alloy needs a [materials] table."
+    )
 
 
 def material(name: str) -> Material:

@@ -8,6 +8,7 @@ import numpy as np
 from physics.arrays import Values
 from physics.damage.creep import RuptureCurve
 from physics.damage.oxide import OxideLaw
+from physics.units.constants import HOUR
 
 FigureStatus = Literal["checked", "second-hand", "unverified"]
 Value = TypeVar("Value")
@@ -69,13 +70,21 @@ class Material:
         values = {field.name: getattr(self, field.name) for field in fields(self)}
         return {name: value for name, value in values.items() if isinstance(value, Figure)}
 
-    def allowable(self, temperature: Values) -> Values:
-        """The code's allowable stress. Past the hot end of its table it goes on falling by the same ratio."""
+    def allowable(self, temperature: float) -> float:
+        """The code's allowable stress (Pa) at a temperature (K).
+
+        Past the hot end of its table it goes on falling by the same ratio, and is no more than the code's own basis:
+        0.67 of the mean and 0.8 of the minimum stress that ruptures in 100,000 h (EPRI 1010510, chapter 2).
+        """
         curve = self.allowable_stress.value
-        if len(curve.values) < 2:
-            return curve(temperature)
-        steps_beyond = np.maximum(temperature - curve.temperatures[-1], 0) / np.diff(curve.temperatures)[-1]
-        return curve(temperature) * min(curve.values[-1] / curve.values[-2], 1.0) ** steps_beyond
+        if len(curve.values) < 2 or temperature <= curve.temperatures[-1] + 1e-6:
+            return float(curve(temperature))
+        steps_beyond = (temperature - curve.temperatures[-1]) / (curve.temperatures[-1] - curve.temperatures[-2])
+        limits = [curve.values[-1] * min(curve.values[-1] / curve.values[-2], 1.0) ** steps_beyond]
+        if self.rupture:
+            limits.append(0.67 * self.rupture.value.mean.strength(temperature, 100_000 * HOUR))
+            limits.append(0.8 * self.rupture.value.minimum.strength(temperature, 100_000 * HOUR))
+        return max(float(min(limits)), 1.0)
 
     def base_metal(self) -> "BaseMetal":
         """The figures that only a pressure-bearing metal has. Raises ValueError, with a predicate, for a clad."""

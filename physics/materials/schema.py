@@ -145,7 +145,8 @@ class MaterialFigures(Section):
             inherited = base.rupture.valid_range if base and base.rupture else None
             figures["rupture"] = self._figure(self.rupture.rupture(), self.rupture.valid_range() or inherited)
         if self.oxide and self.oxide.law_changes():
-            figures["oxide"] = self._figure(_oxide_law(self.oxide.law_changes(), base), self.oxide_range)
+            inherited = base.oxide.valid_range if base and base.oxide else None
+            figures["oxide"] = self._figure(_oxide_law(self.oxide.law_changes(), base), self.oxide_range or inherited)
         if self.oxide and self.oxide.conductivity:
             figures["oxide_conductivity"] = self._figure(self.oxide.conductivity)
         if self.oxidation_limit:

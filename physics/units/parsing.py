@@ -36,7 +36,7 @@ _SYMBOL_GROUPS = {
     "thou": "mil mils",
     "foot": "ft feet",
     "kilogram": "kg",
-    "metric_ton": "t tonne tonnes",
+    "metric_ton": "t mt te tonne tonnes",
     "pound": "lb lbs lbm",
     "kilopound": "klb klbs klbm",
     "watt": "w",

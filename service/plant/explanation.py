@@ -80,7 +80,7 @@ def _file(report: ReadReport) -> Section:
 def _tag_in_data(plant: Plant, intake: Intake, tag: str, rule: TagRule) -> str:
     if tag not in intake.spans:
         return "no good reading"
-    unit = plant.tags[tag].unit
+    unit, span = plant.tags[tag].unit, (intake.end - intake.start) / MICROSECONDS
     count, low, high, joined, spacings = 0, np.inf, -np.inf, 0.0, []
     times, values = np.zeros(0, np.int64), np.zeros(0)
     for piece_times, piece_values in intake.history.walk(tag):
@@ -92,9 +92,10 @@ def _tag_in_data(plant: Plant, intake: Intake, tag: str, rule: TagRule) -> str:
         joined += silences[(silences <= rule.max_gap) & ~np.isnan(ends)].sum()
         spacings += [float(np.median(silences))] if len(silences) else []
     spacing = f", every {hours_text(float(np.median(spacings)))}" if spacings else ""
+    is_tight = spacings and np.median(spacings) > 0.9 * rule.max_gap and joined < 0.99 * span
     return (
         f"{count:,} good, {low:.5g} to {high:.5g} {unit.text if unit else ''}{spacing}; covers "
-        f"{hours_text(joined)} of {hours_text((intake.end - intake.start) / MICROSECONDS)}"
+        f"{hours_text(joined)} of {hours_text(span)}{'. Raise max_gap above that spacing' if is_tight else ''}"
     )
 
 

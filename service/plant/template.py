@@ -24,8 +24,9 @@ def plant_template(data_file: Path | None = None) -> str:
 
 def _tag_lines(data_file: Path) -> str:
     layout = find_layout(data_file, ReadOptions())
+    names = [split_heading(heading)[0] for heading in layout.headings]
     units = {
-        split_heading(heading)[0]: unit.text if unit else UNIT_TO_FILL_IN
+        names[column] if names.count(names[column]) == 1 else heading: unit.text if unit else UNIT_TO_FILL_IN
         for column, (heading, unit) in enumerate(zip(layout.headings, layout.units, strict=True))
         if heading and column not in layout.time_columns
     }

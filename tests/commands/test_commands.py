@@ -151,3 +151,24 @@ def test_the_demo_finds_its_blocked_tube_and_nothing_else(run):
     superheater, *others = json.loads(run("demo", "--once", "--json"))["components"]
     assert [tube["id"] for tube in superheater["tubes"] if tube["status"] != "ok"] == ["SH_TC07"]
     assert [each["status"] for each in others] == ["ok"] * 3
+
+
+def test_rows_that_disagree_about_one_time_are_reported(files):
+    assessment = boilerlife.assess(files[0], frame([0, 1, 1, 1, 2], T=[520, 700, 530, 530, 520], GAS=900))
+    assert assessment.warnings == [
+        "The DataFrame: 1 left out: a later row gives T another value at the same time (row 1)."
+    ]
+
+
+@pytest.mark.parametrize(
+    "data", [frame(2)["T"], frame(2).set_index("P", append=True), None, [], [42]], ids=lambda data: type(data).__name__
+)
+def test_python_refuses_data_of_another_shape_with_a_message(files, data):
+    with pytest.raises(boilerlife.InputError):
+        boilerlife.assess(files[0], data)
+
+
+def test_check_points_out_readings_that_are_about_max_gap_apart(files, run):
+    frame([0, 1.001, 2, 3.001, 4], GAS=900).to_csv("jitter.csv")
+    assert "Raise max_gap" in run("check", files[0], "jitter.csv")
+    assert "Raise max_gap" not in run("check", *files)

@@ -7,7 +7,19 @@ from scipy.optimize import brentq
 
 import boilerlife
 from service.plant.loading import parse_plant
-from tests.support import FROM_FLOW, GAS_HEAT, PLAIN, assessed, frame, make_plant, plant_text, says, t22_life, tube_text
+from tests.support import (
+    BOILER,
+    FROM_FLOW,
+    GAS_HEAT,
+    PLAIN,
+    assessed,
+    frame,
+    make_plant,
+    plant_text,
+    says,
+    t22_life,
+    tube_text,
+)
 
 EPRI_TUBE = {"outside_diameter": '"2 in"', "design_pressure": '"2000 psig"', "fluid_temperature": '"1050 degF"'}
 
@@ -102,7 +114,7 @@ def test_below_the_creep_range_the_service_temperature_is_the_mean():
     ("hours", "changes", "status", "reason"),
     [
         (400, {}, "ok", "No limit"),
-        (300, {}, "unknown", "12.5 of the last 30 days"),
+        (300, {}, "unknown", "42 % of the last 30 days"),
         (300, {"initial": "{ creep_damage = 0.61 }"}, "warning", "minimum rupture curve"),
         (400, {"initial": "{ creep_damage = 4.4 }"}, "warning", "minimum rupture curve"),
         (400, {"initial": "{ creep_damage = 4.5 }"}, "critical", "mean rupture curve"),
@@ -172,3 +184,34 @@ def test_a_dead_thermocouple_costs_only_its_own_tube_and_is_not_called_healthy()
     assert bank.status == "unknown"
     assert says(bank, "No time was observed for TC3")
     assert says(assessment, 'Tag "TC3" is in none of the data')
+
+
+BALANCE = {"heat": '{ inlet_temperature = "T_IN", area = "1000 m2" }', **FROM_FLOW}
+
+
+def test_thermocouples_that_fail_cold_are_pointed_out_and_leave_their_neighbours_alone():
+    readings = frame(10, TC1=25, TC2=560, TC3=32, T_IN=420, FLOW=140)
+    bank, alone = (assessed(readings, tags=BANK_TAGS, fluid_temperature=tag, **BALANCE) for tag in ('"TC*"', '"TC2"'))
+    assert bank.creep_damage == approx(alone.creep_damage)
+    assert says(bank, "in tube TC1 (and 1 more) the fluid read below 50 °C")
+
+
+@pytest.mark.parametrize(
+    ("readings", "changes", "warning"),
+    [
+        (frame(99, T_IN=420, FLOW=np.r_[0, 0, [140] * 98]), BALANCE, "A heat balance sees no heat then"),
+        (frame(99, T_IN=570, FLOW=140), BALANCE, "For 99 h no heat went into the tube"),
+        (frame(99, GAS=900, FLOW=np.r_[0, 0, [140] * 98]), {"heat": GAS_HEAT, **FROM_FLOW}, "For 1 h there was little"),
+        (frame(9, FLOW=5), {"heat": '{ flux = "50 kW/m2" }', **FROM_FLOW}, "The heat input is a constant"),
+        (frame(99, FIRING=0.8), {"tables": BOILER, "boiler": '"U1"'}, "never observed on load"),
+        (frame(99, P=np.r_[[np.nan] * 50, [12] * 50]), {}, "The first 50 h of the history are not counted"),
+    ],
+)
+def test_readings_that_undermine_the_result_are_pointed_out(readings, changes, warning):
+    assert says(assessed(readings, **changes), warning)
+
+
+def test_an_allowable_table_that_ends_level_is_not_held_into_the_creep_range():
+    own = '[materials.m]\nlike = "T22"\nallowable_stress = [["20 degC", "110 MPa"], ["400 degC", "110 MPa"]]'
+    (check,) = assessed(frame(1, T=600), tables=own, material='"m"').checks
+    assert check.allowable_stress_mpa == approx(0.8 * 29.8, abs=0.05)

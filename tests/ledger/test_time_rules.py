@@ -184,3 +184,29 @@ def test_time_from_the_initial_date_to_a_later_first_reading_is_charged():
     assert (result.creep_damage, result.oxide_um) == approx((observed.creep_damage, observed.oxide_um), rel=0.001)
     assert result.gap_hours == 0
     assert says(result, "8,520 h from `initial.date`")
+
+
+def test_a_dead_sensor_on_a_cycling_unit_is_charged_in_full_and_not_called_healthy():
+    hours = np.arange(2401)
+    is_on = hours % 24 < 10
+    alive = frame(2400, T=np.where(is_on, 560.0, 300), FIRING=50.0 * is_on)
+    dead = alive.assign(T=alive["T"].where(hours <= 240))
+    stepped = {tag: f'{{ unit = "{unit}", interpolation = "step" }}' for tag, unit in (("T", "degC"), ("FIRING", "MW"))}
+    seen, unseen = (plain(each, tables=BOILER, tags=stepped, boiler='"U1"') for each in (alive, dead))
+    assert unseen.creep_damage == approx(1000 * rate(560), rel=1e-5)
+    assert (unseen.gap_hours, unseen.status, seen.recent_coverage) == (900, "unknown", 1)
+
+
+def test_readings_in_a_declared_outage_set_no_peak_but_pressure_there_is_pointed_out():
+    outage = "[[outage]]\nstart = 2024-01-02\nend = 2025-01-02\n"
+    result = plain(frame(100, T=np.where(np.arange(101) <= 24, 560, 620)), tables=outage)
+    assert (result.surface_temperature_max_c, result.outage_hours) == approx((560, 76))
+    assert says(result, "For 76 h of declared outage the tube read over half its design pressure")
+
+
+def test_one_overheat_that_decides_the_prior_service_is_pointed_out():
+    def with_peak(celsius):
+        return plain(frame(600, T=np.where(np.arange(601) // 2 == 50, celsius, 540)), initial='{ hours = "6e4 h" }')
+
+    assert says(with_peak(750), "Most of the prior creep")
+    assert not says(with_peak(600), "Most of the prior creep")

@@ -166,7 +166,7 @@ def test_the_kernels_conductivity_fit_is_within_half_a_percent_of_the_table(meta
 )
 def test_a_well_designed_tube_of_each_alloy_outlasts_100000_hours(name, steam):
     """Sized to the code for a mid-wall 40 K above the steam, at a design pressure 8 % over the working one."""
-    allowable = float(material(name).allowable(steam + 40 + 273.15)) / 1e6
+    allowable = material(name).allowable(steam + 40 + 273.15) / 1e6
     wall = 13 * 50 / (2 * allowable + 13) + 0.25
     readings = frame(np.arange(0, 100_001, 10), T=steam, GAS=steam + 350)
     result = assessed(

@@ -70,7 +70,7 @@ class Overlay:
 def required_wall(
     material: Material, outside_diameter: float, pressure: float, temperature: float, overlay: Overlay | None
 ) -> Calculation:
-    stress = float(material.allowable(temperature))
+    stress = material.allowable(temperature)
     required = asme_section_i.required_tube_wall(pressure, outside_diameter, stress)
     warnings, sources = _outside(material, "allowable_stress", temperature), _sources(material, "allowable_stress")
     is_thick = asme_section_i.is_thick_walled(required, outside_diameter)
@@ -121,7 +121,7 @@ def opportunity_matrix(
     """For each size and duty, the required wall and whether its base metal could be weld-overlaid."""
 
     def row(diameter: float, pressure: float, temperature: float) -> dict[str, Any]:
-        wall = asme_section_i.required_tube_wall(pressure, diameter, float(material.allowable(temperature)))
+        wall = asme_section_i.required_tube_wall(pressure, diameter, material.allowable(temperature))
         ratio = overlay.ratio(material, temperature)
         verdict = clad_credit.overlay_opportunity(wall, diameter, overlay.thickness, ratio or 0.0)
         return {

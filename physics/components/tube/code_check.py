@@ -23,7 +23,7 @@ def check_wall(tube: Tube, radii: Radii, service: Service) -> tuple[Check, list[
     base, clad = radii.metal_outside - radii.metal_inside, radii.outside - radii.metal_outside
     diameter = 2 * radii.outside
     credit = _credit(tube, radii, service)
-    stress = float(tube.material.allowable(credit.temperature))
+    stress = tube.material.allowable(credit.temperature)
     effective = clad_credit.effective_wall(base, clad, credit.ratio)
     required = asme_section_i.required_tube_wall(tube.design_pressure, diameter, stress)
     pressure = asme_section_i.allowable_tube_pressure(effective, diameter, stress)

@@ -18,9 +18,10 @@ from physics.units.constants import HOUR
 
 DUTY_TIME = 500 * HOUR
 
+# "extreme" is the creep that is done above the range of the rupture curve.
+_RATES = ("creep", "mean", "growth", "extreme")
 TRIAL = np.dtype(
-    [("tube", np.int64)]
-    + [(name, np.float64) for name in ("begin", "oxide", "wastage", "deposit", "time", "creep", "mean", "growth")]
+    [("tube", np.int64)] + [(name, np.float64) for name in ("begin", "oxide", "wastage", "deposit", "time", *_RATES)]
 )
 
 
@@ -35,10 +36,10 @@ def run_trials(tubes: Records, trials: Records, tables: Tables, series: Floats, 
             if trial["time"] < DUTY_TIME:
                 find_times(tube, series, steps, clock, trial["begin"], batch.times)
                 find_rates(tube, section, tables, series, steps, batch)
-                _book_trial(trial, steps.stop - first, batch)
+                _book_trial(tube, trial, steps.stop - first, batch)
 
 
-def _book_trial(trial: Record, count: int, batch: Batch) -> None:
+def _book_trial(tube: Record, trial: Record, count: int, batch: Batch) -> None:
     for at in range(count):
         time = min(batch.times.on_load[at], DUTY_TIME - trial["time"])
         if time > 0:
@@ -46,6 +47,7 @@ def _book_trial(trial: Record, count: int, batch: Batch) -> None:
             trial["creep"] += time * batch.rates.creep[at]
             trial["mean"] += time * batch.rates.creep_mean[at]
             trial["growth"] += time * batch.rates.oxide_power[at]
+            trial["extreme"] += time * batch.rates.creep[at] * (batch.mean.midwall[at] > tube["hottest_rupture"])
 
 
 @dataclass(frozen=True)
@@ -71,6 +73,6 @@ class Duty:
             clock = Clock(chunk.step, chunk.first_step, chunk.end)
             compiled(run_trials)(self.tubes, running, self.tables, self.inputs.over(chunk), clock, new_batch())
             trials[waiting] = running
-        for rate in ("creep", "mean", "growth"):
+        for rate in _RATES:
             trials[rate] /= np.maximum(trials["time"], 1e-9)
         return trials

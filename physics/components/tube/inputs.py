@@ -4,7 +4,6 @@ Each row has a recipe, whose arguments are constants and earlier rows. Tubes wit
 a thousand tubes on a few tags cost no more to feed than one.
 """
 
-import math
 from collections.abc import Callable, Hashable
 from typing import NamedTuple
 
@@ -22,6 +21,8 @@ from physics.fluids.water import CRITICAL_PRESSURE, Phase, saturation_temperatur
 MEAN, PEAK, COVERED = range(3)
 # Above this specific heat the fluid is near its critical point, where the film correlation reads high.
 _NEAR_CRITICAL_SPECIFIC_HEAT = 20e3
+# A thermocouple this far under the hottest of its bank has failed, and must not set the steam properties of the rest.
+_BANK_SPREAD = 250.0
 _ZERO, _ONE = Signal(None, 0.0, 0.0), Signal(None, 0.0, 1.0)
 
 
@@ -38,13 +39,17 @@ def _convert(mean: Floats, peak: Floats, covered: Floats, gain: float, bias: flo
         row[COVERED, step] = covered[step]
 
 
-def _add_known(series: Floats, rows: Integers, total: Floats, count: Floats) -> None:
+def _add_sound(series: Floats, rows: Integers, channel: int, hottest: Floats, total: Floats, count: Floats) -> None:
     for row in rows:
-        for channel in range(COVERED):
-            for step in range(series.shape[2]):
-                is_known = not math.isnan(series[row, channel, step])
-                total[channel, step] += series[row, channel, step] if is_known else 0.0
-                count[channel, step] += is_known
+        values = series[row, channel]
+        for step in range(len(values)):
+            hottest[step] = values[step] if values[step] > hottest[step] else hottest[step]
+    for row in rows:
+        values = series[row, channel]
+        for step in range(len(values)):
+            is_sound = values[step] > hottest[step] - _BANK_SPREAD
+            total[step] += values[step] if is_sound else 0.0
+            count[step] += is_sound
 
 
 class _Recipes:
@@ -65,8 +70,10 @@ class _Recipes:
         )
 
     def bank_mean(self, row: int, thermocouples: tuple[int, ...]) -> None:
-        total, count = np.zeros((2, 2, self._conditions.steps))
-        compiled(_add_known)(self.series, np.array(thermocouples), total, count)
+        hottest, total, count = np.zeros((3, 2, self._conditions.steps))
+        for channel in (MEAN, PEAK):
+            sums = hottest[channel], total[channel], count[channel]
+            compiled(_add_sound)(self.series, np.array(thermocouples), channel, *sums)
         self._fill(row, total / np.where(count > 0, count, np.nan), np.array(self._conditions.step))
 
     def saturation(self, row: int, pressure: int) -> None:
@@ -112,8 +119,9 @@ class _Recipes:
         """MEAN holds the seconds that are excused. PEAK holds those of a declared outage that were spent on load."""
         conditions, operation = self._conditions, self._conditions.operation(boiler)
         starts = conditions.step_starts()
+        # A millisecond more marks a last reading that falls on the edge of a step as inside the outage too.
         declared = operation.outage_time(
-            np.maximum(starts, conditions.start), np.minimum(starts + conditions.step, conditions.end)
+            np.maximum(starts, conditions.start), np.minimum(starts + conditions.step, conditions.end + 1e-3)
         )
         is_running = (self.series[on_load, MEAN] == 1) & (operation.running_tag is not None)
         self._fill(row, np.stack((declared * ~is_running, declared * is_running)), declared)

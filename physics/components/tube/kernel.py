@@ -3,31 +3,12 @@
 import math
 
 from physics.arrays import Floats, Record, Records
-from physics.components.tube.inputs import MEAN, PEAK
+from physics.components.tube.inputs import PEAK
 from physics.components.tube.parameters import Tables
-from physics.components.tube.rates import (
-    BATCH,
-    Batch,
-    Section,
-    Temperatures,
-    cross_section,
-    find_rates,
-    find_temperatures,
-)
-from physics.components.tube.state import (
-    BUCKET_TIME,
-    BUCKETS,
-    CREEP,
-    DAYS,
-    FLUX,
-    MIDWALL,
-    REFERENCE_CREEP,
-    REFERENCE_PARAMETER,
-    SURFACE,
-    TIME,
-)
+from physics.components.tube.rates import BATCH, Batch, Rates, cross_section, find_rates, find_temperatures
+from physics.components.tube.state import BUCKET_TIME, BUCKETS, DAYS
+from physics.components.tube.tallies import tally
 from physics.components.tube.timekeeping import Clock, Times, find_times
-from physics.heat.conduction import HOTTEST_SURFACE
 from physics.units.constants import DAY
 
 # Wear is fed back into the cross-section each time it has grown by this much: 0.12 µm, or about 0.01 K.
@@ -41,16 +22,27 @@ def advance_tubes(tubes: Records, states: Records, tables: Tables, series: Float
         tube, state = tubes[index], states[index]
         first, count = 0, BATCH
         while first < series.shape[2]:
-            if is_stale(state):
-                refresh(tube, state)
-            section = cross_section(tube, state["section_oxide"], state["section_wastage"], state["section_deposit"])
-            steps = slice(first, min(first + count, series.shape[2]))
-            find_times(tube, series, steps, clock, state["begin"], batch.times)
-            find_rates(tube, section, tables, series, steps, batch)
-            find_temperatures(tube, section, tables, series, PEAK, steps, batch.peak)
-            booked = book_batch(tube, state, section, series, steps, clock, batch)
+            start = (clock.first_step + first) * clock.step
+            turn_over(state, start)
+            left_today = math.ceil(((state["day"] + 1) * DAY - start) / clock.step)
+            steps = slice(first, first + min(count, left_today, series.shape[2] - first))
+            booked = advance_batch(tube, state, tables, series, steps, clock, batch)
             # What is left of a batch that went stale is thrown away, so the next is sized on this one.
-            first, count = first + booked, min(2 * booked, BATCH)
+            first, count = first + booked, min(2 * booked if booked < steps.stop - first else 2 * count, BATCH)
+
+
+def advance_batch(
+    tube: Record, state: Record, tables: Tables, series: Floats, steps: slice, clock: Clock, batch: Batch
+) -> int:
+    if is_stale(state):
+        refresh(tube, state)
+    section = cross_section(tube, state["section_oxide"], state["section_wastage"], state["section_deposit"])
+    find_times(tube, series, steps, clock, state["begin"], batch.times)
+    find_rates(tube, section, tables, series, steps, batch)
+    find_temperatures(tube, section, tables, series, PEAK, steps, batch.peak)
+    booked = book_batch(state, batch.times, batch.rates, steps.stop - steps.start)
+    tally(tube, state, section, series, slice(steps.start, steps.start + booked), batch)
+    return booked
 
 
 def oxide_power(state: Record) -> float:
@@ -82,113 +74,57 @@ def refresh(tube: Record, state: Record) -> None:
     state["stale_fired_time"] = fired_time(state) + WEAR_STEP / (tube["wastage_rate"] + tube["deposit_growth"])
 
 
-def book_batch(
-    tube: Record, state: Record, section: Section, series: Floats, steps: slice, clock: Clock, batch: Batch
-) -> int:
-    """Books steps until the cross-section goes stale, and returns how many."""
-    times, count = batch.times, steps.stop - steps.start
-    for at in range(count):
-        start = (clock.first_step + steps.start + at) * clock.step
-        if start + clock.step <= state["begin"]:
-            continue
-        if times.sensed[at] > 0:
-            charge_observed(tube, state, section, batch, at, times.sensed[at])
-        if times.on_load[at] > 0:
-            note_service(state, batch, at, times.on_load[at])
-        if times.outage[at] == 0:
-            note_peak(state, batch.peak, at)
-        book_time(state, start, times.observed[at], times.outage[at], times.gap[at])
-        if is_stale(state):
-            count = at + 1
-            break
-    note_operation(tube, state, section, series, slice(steps.start, steps.start + count), times)
-    return int(count)
-
-
-def charge_observed(tube: Record, state: Record, section: Section, batch: Batch, at: int, time: float) -> None:
-    state["creep"] += batch.rates.creep[at] * time
-    state["creep_mean"] += batch.rates.creep_mean[at] * time
-    state["oxide_power"] += batch.rates.oxide_power[at] * time
-    note_peak(state, batch.mean, at)
-    note_excursions(tube, state, section.layers.clad > 0, batch, at, time)
-
-
-def book_time(state: Record, start: float, observed: float, outage: float, gap: float) -> None:
-    state["observed_time"] += observed
-    state["outage_time"] += outage
+def turn_over(state: Record, start: float) -> None:
+    """Opens a new day, or a new bucket of service, where the step from ``start`` needs one."""
     if start >= (state["day"] + 1) * DAY:
         state["day"] = int(start / DAY)
-        state["known_by_day"][state["day"] % DAYS] = 0.0
-    state["known_by_day"][state["day"] % DAYS] += observed + outage
-    if gap > 0 or state["unrated_gap_time"] > 0:
-        charge_gap(state, gap)
-
-
-def charge_gap(state: Record, time: float) -> None:
-    """Charges a gap at the mean rates over all the observed time before it."""
-    state["gap_time"] += time
-    state["unrated_gap_time"] += time
-    if state["observed_time"] > 0:
-        share = state["unrated_gap_time"] / state["observed_time"]
-        state["unrated_gap_time"] = 0.0
-        state["gap_creep"] += share * state["creep"]
-        state["gap_creep_mean"] += share * state["creep_mean"]
-        state["gap_oxide_power"] += share * state["oxide_power"]
-        state["gap_on_load_time"] += share * state["on_load_time"]
-
-
-def note_peak(state: Record, found: Temperatures, at: int) -> None:
-    """NaN compares false, so an unknown step sets no peak."""
-    if found.surface[at] > state["surface_max"]:
-        state["surface_max"] = found.surface[at]
-    if found.midwall[at] > state["midwall_max"]:
-        state["midwall_max"] = found.midwall[at]
-    if found.flux[at] > state["flux_max"]:
-        state["flux_max"] = found.flux[at]
-
-
-def note_excursions(tube: Record, state: Record, is_clad: bool, batch: Batch, at: int, time: float) -> None:
-    midwall, surface, log_stress = batch.mean.midwall[at], batch.mean.surface[at], batch.rates.log_stress[at]
-    if midwall > tube["hottest_rupture"]:
-        state["above_rupture_temperature"] += time
-    if log_stress > tube["log_greatest_stress"]:
-        state["above_rupture_stress"] += time
-    if midwall > tube["creep_onset"] and -math.inf < log_stress < tube["log_least_stress"]:
-        state["below_rupture_stress"] += time
-    if batch.mean.interface[at] > tube["hottest_oxide"]:
-        state["above_oxide_law"] += time
-    if midwall > tube["hottest_base_conductivity"] or (is_clad and surface > tube["hottest_clad_conductivity"]):
-        state["above_conductivity"] += time
-    if surface > tube["oxidation_limit"] and not is_clad:
-        state["above_oxidation_limit"] += time
-    if surface > HOTTEST_SURFACE - 1e-6 and not tube["is_gas_heated"]:
-        state["at_hottest_surface"] += time
-
-
-def note_operation(tube: Record, state: Record, section: Section, series: Floats, steps: slice, times: Times) -> None:
-    log_pressures, films = series[tube["pressure_row"], MEAN, steps], series[tube["film_row"], MEAN, steps]
-    near_critical, in_outage = series[tube["near_critical_row"], MEAN, steps], series[tube["outage_row"], PEAK, steps]
-    for at in range(len(films)):
-        if log_pressures[at] > tube["log_design_pressure"] + 1e-9:
-            state["above_design_pressure"] += times.sensed[at]
-        if films[at] * section.film_scale < tube["film_floor"]:
-            state["at_film_floor"] += times.on_load[at]
-        if near_critical[at] > 0:
-            state["near_critical"] += times.on_load[at]
-        if in_outage[at] > 0:
-            state["running_in_outage"] += min(times.on_load[at], in_outage[at])
-
-
-def note_service(state: Record, batch: Batch, at: int, time: float) -> None:
+        state["days"][state["day"] % DAYS] = 0.0
     if state["on_load_time"] >= (state["bucket"] + 1) * BUCKET_TIME:
         state["bucket"] += 1
         state["buckets"][state["bucket"] % BUCKETS] = 0.0
-    state["on_load_time"] += time
-    sums = state["buckets"][state["bucket"] % BUCKETS]
-    sums[TIME] += time
-    sums[MIDWALL] += time * batch.mean.midwall[at]
-    sums[SURFACE] += time * batch.mean.surface[at]
-    sums[FLUX] += time * batch.mean.flux[at]
-    sums[CREEP] += time * batch.rates.creep[at]
-    sums[REFERENCE_CREEP] += time * batch.rates.reference_creep[at]
-    sums[REFERENCE_PARAMETER] += time * batch.rates.reference_creep[at] * batch.rates.parameter[at]
+
+
+def book_batch(state: Record, times: Times, rates: Rates, count: int) -> int:
+    """Charges steps in order until the cross-section goes stale or the bucket fills, and returns how many."""
+    bucket_end = (state["bucket"] + 1) * BUCKET_TIME
+    for at in range(count):
+        sensed, on_load = times.sensed[at], times.on_load[at]
+        state["observed_time"] += times.observed[at]
+        state["outage_time"] += times.outage[at]
+        if sensed > 0:
+            state["creep"] += sensed * rates.creep[at]
+            state["creep_mean"] += sensed * rates.creep_mean[at]
+            state["oxide_power"] += sensed * rates.oxide_power[at]
+            state["on_load_time"] += on_load
+            state["on_load_creep"] += on_load * rates.creep[at]
+            state["on_load_creep_mean"] += on_load * rates.creep_mean[at]
+            state["on_load_oxide_power"] += on_load * rates.oxide_power[at]
+        if times.gap[at] + state["unrated_gap_time"] + state["unrated_fired_time"] > 0:
+            state["gap_time"] += times.gap[at]
+            state["unrated_gap_time"] += max(times.gap[at] - times.fired_gap[at], 0.0)
+            state["unrated_fired_time"] += times.fired_gap[at]
+            charge_gaps(state)
+        if is_stale(state) or state["on_load_time"] >= bucket_end:
+            return at + 1
+    return count
+
+
+def charge_gaps(state: Record) -> None:
+    """Charges gap time at the mean rates over all the observed time before it.
+
+    Where only the tube's own sensors are silent, the hours off load count as observed and free. The hours on load
+    must then take the on-load mean, or a cycling unit's idle hours would be credited twice.
+    """
+    if state["observed_time"] > 0:
+        share, state["unrated_gap_time"] = state["unrated_gap_time"] / state["observed_time"], 0.0
+        _charge_gap(state, share, state["creep"], state["creep_mean"], state["oxide_power"])
+    if state["on_load_time"] > 0:
+        share, state["unrated_fired_time"] = state["unrated_fired_time"] / state["on_load_time"], 0.0
+        _charge_gap(state, share, state["on_load_creep"], state["on_load_creep_mean"], state["on_load_oxide_power"])
+
+
+def _charge_gap(state: Record, share: float, creep: float, creep_mean: float, oxide: float) -> None:
+    state["gap_creep"] += share * creep
+    state["gap_creep_mean"] += share * creep_mean
+    state["gap_oxide_power"] += share * oxide
+    state["gap_on_load_time"] += share * state["on_load_time"]

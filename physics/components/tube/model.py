@@ -25,8 +25,9 @@ from physics.components.tube.state import STATE
 from physics.components.tube.summary import summarise
 from physics.components.tube.timekeeping import Clock
 
-# Below this many tube-steps, starting a thread costs more than it saves.
-_WORK_PER_THREAD = 100_000
+# Threads take the tubes in shares of this many tube-steps: enough to be worth a call, and small enough that a core
+# which is busy elsewhere holds nobody up.
+_WORK_PER_SHARE = 150_000
 
 
 class TubeModel:
@@ -46,6 +47,7 @@ class TubeModel:
         for peak in ("surface_max", "midwall_max", "flux_max"):
             state[peak] = -np.inf
         described = [tube for tube in self._descriptions for _ in tube.thermocouples()]
+        state["late_time"] = state["begin"] - [max(conditions.start, tube.initial.date or 0.0) for tube in described]
         duty = Duty(self._tubes, self._tables, self._inputs, replay, state["begin"])
         charge_prior_service(state, described, duty, conditions)
         return state
@@ -55,13 +57,13 @@ class TubeModel:
         series = self._inputs.over(conditions)
         clock = Clock(conditions.step, conditions.first_step, conditions.end)
         kernel = compiled(advance_tubes)
-        threads = max(min(os.cpu_count() or 1, len(state), len(state) * conditions.steps // _WORK_PER_THREAD), 1)
+        shares = max(min(len(state), len(state) * conditions.steps // _WORK_PER_SHARE), 1)
 
         def advance_share(tubes: Records, states: Records) -> None:
             kernel(tubes, states, self._tables, series, clock, new_batch())
 
-        with ThreadPoolExecutor(threads) as pool:
-            list(pool.map(advance_share, np.array_split(self._tubes, threads), np.array_split(advanced, threads)))
+        with ThreadPoolExecutor(os.cpu_count()) as pool:
+            list(pool.map(advance_share, np.array_split(self._tubes, shares), np.array_split(advanced, shares)))
         return advanced
 
     def summarise(self, state: Records, end: float, limits: StatusLimits) -> list[ComponentResult]:

@@ -109,8 +109,8 @@ def _charge(state: Records, duty: Duty, growths: dict[int, _Growth], spell: _Spe
         oxide[row] = growths[index].on_the_way(spell.oxide[index, 0], spell.oxide[index, 1], elapsed[row])
     wastage, deposit = (ends[chosen, :1] + np.diff(ends[chosen]) * elapsed for ends in (spell.wastage, spell.deposit))
     trials = duty.run(chosen, oxide, wastage, deposit)
-    state["prior_creep"][chosen] += spell.time[chosen] * (weights * trials["creep"]).sum(axis=1)
-    state["prior_creep_mean"][chosen] += spell.time[chosen] * (weights * trials["mean"]).sum(axis=1)
+    for field, rate in (("prior_creep", "creep"), ("prior_creep_mean", "mean"), ("prior_extreme_creep", "extreme")):
+        state[field][chosen] += spell.time[chosen] * (weights * trials[rate]).sum(axis=1)
 
 
 def _mean_share(tube: Tube) -> float:

@@ -42,11 +42,13 @@ class Rates(NamedTuple):
     # The Larson-Miller parameters of the minimum and the mean curve.
     parameter: Floats
     mean_parameter: Floats
-    # Per second: life fraction on the two curves, that on the first at the reference temperature, and oxide x^n.
+    # Per second: life fraction on the two curves, and oxide x^n.
     creep: Floats
     creep_mean: Floats
-    reference_creep: Floats
     oxide_power: Floats
+    # For the service temperature: ``creep`` at the reference temperature, and that times ``parameter``.
+    reference_creep: Floats
+    reference_parameter: Floats
 
 
 class Batch(NamedTuple):
@@ -154,3 +156,4 @@ def _find_creep(tube: Record, count: int, midwalls: Floats, rates: Rates) -> Non
         rates.creep[at] = exponential(low_stress - log_rupture_time(parameter, midwall, minimum))
         rates.creep_mean[at] = exponential(low_stress - log_rupture_time(mean_parameter, midwall, mean))
         rates.reference_creep[at] = exponential(low_stress - log_rupture_time(parameter, reference, minimum))
+        rates.reference_parameter[at] = rates.reference_creep[at] * parameter

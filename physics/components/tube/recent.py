@@ -41,12 +41,15 @@ def _creep_equivalent_temperature(tube: Record, creep: float, reference_creep: f
 
 
 def recent_coverage(state: Record, end: float) -> float:
-    """The share of the last 30 days that was observed or in a declared outage."""
-    since = end - RECENT_DAYS * DAY
+    """The share of the last 30 days that was observed or in a declared outage, or of their on-load time if less.
+
+    Otherwise the idle hours of a cycling unit would cover for a dead sensor.
+    """
     days = state["day"] - np.arange(fields.DAYS)
-    known = state["known_by_day"][days % fields.DAYS]
     # The oldest day is cut by the window. It counts in proportion, over the part that the ledger covers.
     ends = (days + 1) * DAY
     starts = np.clip(state["begin"], days * DAY, ends - 1)
-    inside = np.clip((ends - since) / (ends - starts), 0, 1)
-    return float(min(known @ inside / (RECENT_DAYS * DAY), 1.0))
+    inside = np.clip((ends - (end - RECENT_DAYS * DAY)) / (ends - starts), 0, 1)
+    sums = inside @ state["days"][days % fields.DAYS]
+    fired = sums[fields.ON_LOAD] + sums[fields.FIRED_GAP]
+    return float(min(sums[fields.KNOWN] / (RECENT_DAYS * DAY), sums[fields.ON_LOAD] / fired if fired else 1.0, 1.0))

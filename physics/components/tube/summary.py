@@ -11,6 +11,7 @@ from physics.components.tube import findings
 from physics.components.tube.code_check import check_wall
 from physics.components.tube.description import Tube
 from physics.components.tube.duty_trials import DUTY_TIME
+from physics.components.tube.excursions import excursion_warnings
 from physics.components.tube.kernel import wear
 from physics.components.tube.recent import recent_coverage, recent_service
 from physics.heat.conduction import THINNEST_WALL, layer_resistance, worn_radii
@@ -46,7 +47,7 @@ def summarise(tube: Tube, records: Records, states: Records, end: float, limits:
     checks = sorted((each.check for each in assessed if each.check), key=lambda check: check.margin)
     warnings = [
         *dict.fromkeys(warning for each in assessed for warning in each.warnings),
-        *findings.excursion_warnings(tube, records[0], states, names),
+        *excursion_warnings(tube, records[0], states, names),
         *findings.coverage_warnings(tube, states, names, worst),
         *findings.prior_service_warnings(tube, states[worst]),
         *findings.material_warnings(tube),

@@ -22,6 +22,10 @@ class Times(NamedTuple):
     # The part of ``observed`` for which every input that matters is known, and the part of that on load.
     sensed: Floats
     on_load: Floats
+    # The part of ``gap`` for which the running test says that the boiler was on load.
+    fired_gap: Floats
+    # Not seconds: 1 where the step lies after the ledger's beginning and outside any outage, else 0.
+    counts_peak: Floats
 
 
 def find_times(tube: Record, series: Floats, steps: slice, clock: Clock, begin: float, found: Times) -> None:
@@ -41,3 +45,5 @@ def find_times(tube: Record, series: Floats, steps: slice, clock: Clock, begin: 
         found.observed[at] = observed = fired if is_on else known
         found.outage[at], found.gap[at] = outage, span - outage - observed
         found.sensed[at], found.on_load[at] = fired if is_on else unfired, fired if is_on else 0.0
+        found.fired_gap[at] = known - fired if is_on else 0.0
+        found.counts_peak[at] = (start + clock.step > begin) & (outages[at] == 0)
