@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
 
@@ -32,11 +33,11 @@ class Intake:
     spans: dict[str, tuple[int, int]]
     warnings: list[str]
 
-    @property
+    @cached_property
     def start(self) -> int:
         return min(first for first, _ in self.spans.values())
 
-    @property
+    @cached_property
     def end(self) -> int:
         return max(last for _, last in self.spans.values())
 
