@@ -31,7 +31,7 @@ def main():
             if years == YEARS[0]:
                 assess(folder)  # compiles
             seconds, memory = assess(folder)
-        print(f"{years} years: {seconds:.1f} s, {memory / 1e6:.0f} MB")
+        print(f"{years}-year history: {seconds:.1f} s, {memory / 1e6:.0f} MB")
 
 
 if __name__ == "__main__":
