@@ -50,7 +50,7 @@ def simulate(
     if (duty and calendar) or ((unit or load_column) and not calendar):
         raise InputError("Give either --duty, or --calendar with its --unit and --load-column.")
     loads = read_calendar(calendar, unit, load_column) if calendar else None
-    first, last = (loads[0][0], loads[0][-1]) if loads else (_START.timestamp(), None)
+    first, last = (loads.times[0], loads.times[-1]) if loads else (_START.timestamp(), None)
     first = start.replace(tzinfo=dt.UTC).timestamp() if start else first
     files = [out / simulation.PLANT_FILE, out / simulation.READINGS_FILE]
     with writing(files, force):
@@ -64,6 +64,8 @@ def simulate(
             faults=[parse_fault(text) for text in fault or ()],
         )
         result.write(out)
+    if loads and loads.unreadable_rows:
+        print(f"{calendar}: {loads.unreadable_rows:,} rows without a readable time and load were left out.")
     print(f"Wrote {len(result.readings):,} rows of simulated readings, with {result.starts} starts. Next:")
     print(f"  boilerlife assess {files[0]} {files[1]}")
 

@@ -2,6 +2,7 @@
 
 import re
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -20,8 +21,21 @@ from physics.errors import InputError, listing, suggestion
 LARGEST_CALENDAR = 100_000_000
 
 
-def read_calendar(path: Path, unit: str | None, load_column: str | None) -> tuple[Floats, Floats]:
-    """Seconds since 1970, with times that carry no zone taken as UTC, and the load as a share of the highest."""
+class Calendar(NamedTuple):
+    # Seconds since 1970, and the load as a share of the highest.
+    times: Floats
+    load: Floats
+    unreadable_rows: int
+
+    def load_at(self, times: Floats) -> Floats:
+        """An entry says whether the unit is on until the next one; the load moves evenly between entries."""
+        is_on = self.load[np.maximum(np.searchsorted(self.times, times, side="right") - 1, 0)] > 0
+        running = self.load > 0
+        return np.where(is_on, np.interp(times, self.times[running], self.load[running]), 0.0)
+
+
+def read_calendar(path: Path, unit: str | None, load_column: str | None) -> Calendar:
+    """Times that carry no zone are taken as UTC."""
     layout = find_layout(path, ReadOptions())
     rows = _rows_of_unit(path, _rows(path, layout), layout, unit)
     column = _load_column(path, layout.headings, load_column)
@@ -43,7 +57,7 @@ def read_calendar(path: Path, unit: str | None, load_column: str | None) -> tupl
     load = np.maximum(load[is_usable][first], 0.0)
     if len(times) < 2 or not load.any():
         raise InputError(f'{path}: "{layout.headings[column]}" shows no load. Choose the column with --load-column.')
-    return times / MICROSECONDS, load / load.max()
+    return Calendar(times / MICROSECONDS, load / load.max(), int(np.count_nonzero(~is_usable)))
 
 
 def _rows(path: Path, layout: Layout) -> list[list[str]]:
@@ -52,7 +66,7 @@ def _rows(path: Path, layout: Layout) -> list[list[str]]:
     if next(blocks, None):
         raise InputError(f"{path}: is over {LARGEST_CALENDAR // 10**6} MB. Cut the calendar down to one unit.")
     rows = (split_line(line, layout.separator) for line in text.split("\n")[layout.lines_before :])
-    return [list(map(trimmed_text, row)) for row in rows if len(row) >= len(layout.headings)]
+    return [[*map(trimmed_text, row), *[""] * (len(layout.headings) - len(row))] for row in rows if any(row)]
 
 
 def _names(rows: list[list[str]], layout: Layout) -> list[str]:

@@ -10,10 +10,10 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 
+from ingest.simulator.calendar import Calendar
 from ingest.simulator.coal_unit import CoalUnit
 from ingest.simulator.duty import Duty, demand, schedule
 from ingest.simulator.faults import Fault, apply_fault
-from physics.arrays import Floats
 from physics.errors import InputError
 from physics.units.constants import HOUR
 
@@ -37,7 +37,7 @@ class Simulation:
 
 
 def simulate(
-    duty: Duty | tuple[Floats, Floats],
+    duty: Duty | Calendar,
     *,
     start: float,
     duration: float,
@@ -46,7 +46,7 @@ def simulate(
     trips_per_year: float,
     faults: Sequence[Fault] = (),
 ) -> Simulation:
-    """``duty`` is a named pattern, or a calendar of times and loads. Times are in seconds."""
+    """Times are in seconds. The same seed gives the same readings."""
     rows = int(duration // step) + 1
     if not 2 <= rows <= MOST_ROWS or step > HOUR or step != round(step):
         raise InputError(
@@ -55,7 +55,7 @@ def simulate(
         )
     times = start + step * np.arange(rows, dtype=np.float64)
     for_demand, for_trips, for_sensors = np.random.default_rng(seed).spawn(3)
-    wanted = demand(duty, times, for_demand) if isinstance(duty, str) else _along(*duty, times)
+    wanted = demand(duty, times, for_demand) if isinstance(duty, str) else duty.load_at(times)
     planned = schedule(times, wanted, trips_per_year, for_trips)
     readings = CoalUnit(planned, for_sensors).readings()
     for fault in faults:
@@ -67,10 +67,3 @@ def simulate(
         pd.DataFrame(readings, index).round(2),
         starts=sum(run.first > 0 for run in planned.runs),
     )
-
-
-def _along(calendar_times: Floats, calendar_load: Floats, times: Floats) -> Floats:
-    """A calendar's entry says whether the unit is on until the next one; the load moves evenly between entries."""
-    is_on = calendar_load[np.maximum(np.searchsorted(calendar_times, times, side="right") - 1, 0)] > 0
-    running = calendar_load > 0
-    return np.where(is_on, np.interp(times, calendar_times[running], calendar_load[running]), 0.0)

@@ -94,3 +94,10 @@ def test_a_real_calendar_keeps_its_starts(field_data, run, unit, starts):
     calendar = field_data / "unit-starts" / "derived_five_units_2019.csv"
     assert f"with {starts} starts" in run("simulate", "--calendar", calendar, "--unit", unit, "--step", "10 min")
     assert "Choose one with --unit" in run("simulate", "--calendar", calendar, status=2)
+
+
+def test_unreadable_rows_of_a_calendar_are_reported(run, tmp_path):
+    (tmp_path / "load.csv").write_text(
+        "time,MW\n2024-01-01 00:00,50\n2024-01-01 01:00,Bad\n2024-01-01 02:00,60\nTotal\n"
+    )
+    assert "2 rows without a readable time and load" in run("simulate", "--calendar", "load.csv")
