@@ -26,19 +26,23 @@ class _Growth(NamedTuple):
     def after(self, oxide: float, time: float) -> float:
         if time == 0 or not self.rates.all():
             return oxide
-        return self._at(oxide, _OXIDE_STAGES[-1], np.array([time]), is_share=False).item()
+        return float(np.interp(time, *self._path(oxide, _OXIDE_STAGES[-1])) ** (1 / self.exponent))
 
     def on_the_way(self, first: float, last: float, shares: Floats) -> Floats:
         """The oxide at these shares of the time that it takes from ``first`` to ``last``."""
-        return self._at(first, last, shares, is_share=True) if last > first else np.full(len(shares), first)
+        if last <= first:
+            return np.full(len(shares), first)
+        elapsed, powers = self._path(first, last)
+        oxide: Floats = np.interp(shares * elapsed[-1], elapsed, powers) ** (1 / self.exponent)
+        return oxide
 
-    def _at(self, first: float, last: float, times: Floats, *, is_share: bool) -> Floats:
+    def _path(self, first: float, last: float) -> tuple[Floats, Floats]:
+        """The times from ``first`` on the way to ``last``, and x^n at each."""
         powers = first**self.exponent + (last**self.exponent - first**self.exponent) * _SHARES**self.exponent
         middles = ((powers[1:] + powers[:-1]) / 2) ** (1 / self.exponent)
         log_rates = np.log(self.rates) if self.rates.all() else np.zeros(len(self.rates))
-        elapsed = np.append(0.0, np.cumsum(np.diff(powers) / np.exp(np.interp(middles, _OXIDE_STAGES, log_rates))))
-        oxide: Floats = np.interp(times * elapsed[-1] if is_share else times, elapsed, powers) ** (1 / self.exponent)
-        return oxide
+        seconds = np.diff(powers) / np.exp(np.interp(middles, _OXIDE_STAGES, log_rates))
+        return np.append(0.0, np.cumsum(seconds)), powers
 
 
 class _Spell(NamedTuple):
