@@ -10,8 +10,8 @@ import pyarrow as pa
 from ingest.files.clock import Clock
 from ingest.files.columns import folded, is_time_heading, match_tags, split_heading
 from ingest.files.numbers import decimal_evidence, parse_numbers
-from ingest.files.options import DateOrder, ReadOptions
-from ingest.files.times import NO_TIME, Stamps, looks_like_time, order_evidence, parse_times
+from ingest.files.options import ReadOptions
+from ingest.files.times import NO_TIME, Stamps, looks_like_time, parse_times, proven_date_order
 from ingest.readings import Readings, ReadReport
 from physics.arrays import Flags, Floats
 from physics.errors import InputError
@@ -56,7 +56,7 @@ class FrameTable:
     def _stamps(self, values: "pd.Index[Any]") -> Stamps:
         if not isinstance(values, pd.DatetimeIndex):
             cells = _text(values)
-            return parse_times(cells, lambda: self._options.date_order or _proven_order(cells))
+            return parse_times(cells, lambda: self._options.date_order or proven_date_order([cells], _NAME))
         naive = values.tz_convert(None) if values.tz else values
         return Stamps(naive.to_numpy("datetime64[us]").view(np.int64), np.full(len(values), values.tz is not None))
 
@@ -70,13 +70,3 @@ class FrameTable:
 
 def _text(values: "pd.Index[Any]") -> Any:
     return pa.array(np.where(pd.isna(values.to_numpy()), "", values.to_numpy().astype(str)), pa.string())
-
-
-def _proven_order(cells: Any) -> DateOrder:
-    proven = [order for order in order_evidence(cells) if order]
-    if len(proven) != 1:
-        raise InputError(
-            f"{_NAME}: its dates could have the day or the month first. Convert them with pandas.to_datetime, "
-            'or add date_order = "day-first" or "month-first" at the top of the plant file.'
-        )
-    return proven[0]

@@ -17,7 +17,7 @@ from ingest.files.layout import MIDNIGHT, SEPARATORS, find_layout, split_line
 from ingest.files.numbers import decimal_evidence, doubtful_cell, parse_numbers
 from ingest.files.options import DateOrder, DecimalMark, ReadOptions
 from ingest.files.text import text_blocks
-from ingest.files.times import NO_TIME, order_evidence, parse_times, seems_year_first
+from ingest.files.times import NO_TIME, parse_times, proven_date_order
 from ingest.readings import Readings, ReadReport
 from physics.arrays import Flags, Integers
 from physics.errors import InputError
@@ -72,33 +72,9 @@ class TextTable:
 
     @cached_property
     def _date_order(self) -> DateOrder:
-        order = self._options.date_order or self._proven_date_order()
+        order = self._options.date_order or proven_date_order(map(self._time_cells, self._blocks()), str(self._path))
         self.report.layout.append(f"{order} dates")
         return order
-
-    def _proven_date_order(self) -> DateOrder:
-        doubtful = None
-        for block in self._blocks():
-            evidence = order_evidence(self._time_cells(block))
-            if seems_year_first(self._time_cells(block)):
-                raise InputError(
-                    f"{self._path}: its dates seem to start with a two-digit year. Export them with four digits, or, "
-                    "if the year does come last, add date_order at the top of the plant file."
-                )
-            if "day-first" in evidence and "month-first" in evidence:
-                raise InputError(
-                    f"{self._path}: has both day-first dates ({shown(evidence['day-first'])}) and month-first dates "
-                    f"({shown(evidence['month-first'])}). Export it again in one format."
-                )
-            if proven := next(filter(None, evidence), None):
-                return proven
-            doubtful = doubtful or evidence.get(None)
-        if doubtful is None:
-            return "day-first"  # every valid date reads the same both ways
-        raise InputError(
-            f"{self._path}: its dates are ambiguous: {shown(doubtful)} could have the day or the month first. "
-            'Add date_order = "day-first" or date_order = "month-first" at the top of the plant file.'
-        )
 
     @cached_property
     def _decimal_mark(self) -> DecimalMark:

@@ -1,16 +1,17 @@
 """Time stamps as historians and spreadsheets write them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ingest.files.cells import Cells, flags, matches, trimmed
+from ingest.files.cells import Cells, flags, matches, shown, trimmed
 from ingest.files.options import DateOrder
 from ingest.readings import MICROSECONDS
 from physics.arrays import Flags, Floats, Integers
+from physics.errors import InputError
 
 NO_TIME = np.iinfo(np.int64).min
 
@@ -34,6 +35,7 @@ _CALENDAR_FORMS = (
 # Excel's days from 1899-12-30, and seconds to nanoseconds from 1970, are told apart by their size.
 _EXCEL_DAYS, _EPOCH = r"[2-7]\d{4}(?:[.,]\d+)?", r"\d{9,19}(?:[.,]\d+)?"
 _EXCEL_1970 = 25_569
+_SET_DATE_ORDER = 'Add date_order = "day-first" or date_order = "month-first" at the top of the plant file.'
 
 
 class Stamps(NamedTuple):
@@ -80,9 +82,34 @@ def looks_like_time(cells: Cells, *, or_number: bool) -> Flags:
     return np.asarray(np.logical_or.reduce([matches(folded, form) for form in forms]), dtype=bool)
 
 
-def order_evidence(cells: Cells) -> dict[DateOrder | None, str]:
+def proven_date_order(blocks: Iterable[Cells], source: str, remedy: str = _SET_DATE_ORDER) -> DateOrder:
+    """The order that the first telling block of dates shows. Raises InputError, ending in ``remedy``, if in doubt."""
+    doubtful = None
+    for cells in blocks:
+        parts = _Parts(_folded(cells), _EITHER_ORDER)
+        if _seems_year_first(parts):
+            raise InputError(
+                f"{source}: its dates seem to start with a two-digit year. Export them with four digits, "
+                f"unless the year does come last. In that case: {remedy}"
+            )
+        evidence = _order_evidence(cells, parts)
+        if "day-first" in evidence and "month-first" in evidence:
+            raise InputError(
+                f"{source}: has both day-first dates ({shown(evidence['day-first'])}) and month-first dates "
+                f"({shown(evidence['month-first'])}). Export it again in one format."
+            )
+        if proven := next(filter(None, evidence), None):
+            return proven
+        doubtful = doubtful or evidence.get(None)
+    if doubtful is None:
+        return "day-first"  # every valid date reads the same both ways
+    raise InputError(
+        f"{source}: its dates are ambiguous: {shown(doubtful)} could have the day or the month first. {remedy}"
+    )
+
+
+def _order_evidence(cells: Cells, parts: _Parts) -> dict[DateOrder | None, str]:
     """A date that proves each order, if there is one; under None, a date that reads differently in the two."""
-    parts = _Parts(_folded(cells), _EITHER_ORDER)
     first, second = parts.number("first"), parts.number("second_number")
     # Nobody writes the month first with dots.
     is_day_first = ((first > 12) & (first <= 31) | parts.equals("mark", ".")) & (second <= 12)
@@ -95,9 +122,8 @@ def order_evidence(cells: Cells) -> dict[DateOrder | None, str]:
     return {order: str(written[int(found.argmax())]) for order, found in cases.items() if found.any()}
 
 
-def seems_year_first(cells: Cells) -> bool:
+def _seems_year_first(parts: _Parts) -> bool:
     """Whether, in dates such as 24/01/05, it is the last number that counts the days."""
-    parts = _Parts(_folded(cells), _EITHER_ORDER)
     years = np.unique(parts.number("year"))
     return len(years) > 2 and years.max() <= 31 and len(years) > len(np.unique(parts.number("first"))) + 1
 

@@ -11,9 +11,9 @@ from ingest.files.cells import trimmed_text
 from ingest.files.columns import folded
 from ingest.files.layout import Layout, find_layout, split_line
 from ingest.files.numbers import decimal_evidence, parse_numbers
-from ingest.files.options import DateOrder, ReadOptions
+from ingest.files.options import ReadOptions
 from ingest.files.text import text_blocks
-from ingest.files.times import NO_TIME, order_evidence, parse_times
+from ingest.files.times import NO_TIME, parse_times, proven_date_order
 from ingest.readings import MICROSECONDS
 from physics.arrays import Floats
 from physics.errors import InputError, listing, suggestion
@@ -41,14 +41,8 @@ def read_calendar(path: Path, unit: str | None, load_column: str | None) -> Cale
     column = _load_column(path, layout.headings, load_column)
     time_cells = pa.array([" ".join(row[at] for at in layout.time_columns) for row in rows], pa.string())
     load_cells = pa.array([row[column] for row in rows], pa.string())
-
-    def date_order() -> DateOrder:
-        proven = [order for order in order_evidence(time_cells) if order]
-        if len(proven) != 1:
-            raise InputError(f"{path}: its dates could have the day or the month first. Save them as 2024-03-05.")
-        return proven[0]
-
-    times = parse_times(time_cells, date_order).times
+    remedy = "Save them as 2024-03-05."
+    times = parse_times(time_cells, lambda: proven_date_order([time_cells], str(path), remedy)).times
     load = parse_numbers(load_cells, decimal_evidence([load_cells]) or ".")[0]
     is_usable = (times != NO_TIME) & np.isfinite(load)
     times, first = np.unique(times[is_usable], return_index=True)

@@ -204,3 +204,12 @@ def test_a_data_frame_takes_its_times_from_the_index_or_a_column(data):
 def test_a_data_frame_without_times_is_refused():
     with pytest.raises(InputError, match="has no times"):
         collect(FrameTable(pd.DataFrame(VALUES), ReadOptions(TAGS, dt.UTC)))
+
+
+@pytest.mark.parametrize(
+    ("dates", "message"),
+    [(["3/4/2024", "3/5/2024"], "ambiguous.*date_order"), (["24/01/05", "24/01/06", "24/01/07"], "two-digit year")],
+)
+def test_a_data_frames_dates_are_held_to_the_same_proof_as_a_files(dates, message):
+    with pytest.raises(InputError, match=message):
+        collect(FrameTable(pd.DataFrame({"time": dates, "T": 540.0}), ReadOptions(TAGS, dt.UTC)))
