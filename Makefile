@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint bench crashes
 
 demo: $(VENV)/.product
 	$(BIN)/boilerlife demo
@@ -20,6 +20,10 @@ lint: $(VENV)/.tools
 bench: $(VENV)/.product
 	$(BIN)/python benchmarks/tube_engine.py
 	$(BIN)/python benchmarks/whole_assessment.py
+	$(BIN)/python -m benchmarks.live_service
+
+crashes: $(VENV)/.tools
+	$(BIN)/python -m tests.service.crashes 100
 
 $(VENV)/.product: pyproject.toml constraints.txt
 	@$(PYTHON) -c "import sys; sys.exit(None if sys.version_info >= (3, 11) else 'boilerlife needs Python 3.11 or later. Try: make PYTHON=python3.11')"

@@ -12,7 +12,7 @@ from ingest.simulator.simulation import simulate
 from physics.components.registry import KINDS
 from physics.units.constants import DAY, MINUTE
 from service.intake import take_in
-from service.ledger import chunk_length, chunks
+from service.ledger.chunks import Grid, chunk_length
 from service.plant.loading import parse_plant
 
 TUBES = 1000
@@ -59,7 +59,8 @@ def report(title, plant_text, readings):
     plant = parse_plant(plant_text)
     model = KINDS[0].model(plant.components)
     with take_in(plant, [readings]) as intake:
-        conditions = list(chunks(plant, intake, chunk_length(plant, [model])))
+        grid, tags = Grid(plant, intake.timeline), plant.tags_in_use()
+        conditions = list(grid.chunks(tags, grid.first, grid.stop, chunk_length(len(tags) + model.width)))
     opening = model.open(lambda: iter(conditions))
     model.advance(opening, conditions[0])  # compiles
     seconds = []

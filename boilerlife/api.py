@@ -6,12 +6,12 @@ from typing import Any
 
 import pandas as pd
 
+from ingest.loading import Data
 from physics.components.results import Assessment
 from physics.errors import InputError
 from physics.units.constants import STANDARD_ATMOSPHERE
 from physics.units.parsing import parse_unit, split_quantity
-from service import ledger
-from service.intake import Data
+from service.ledger import assessment
 from service.plant.loading import load_plant
 from service.plant.plant import Plant
 
@@ -28,7 +28,7 @@ def assess(plant: Plant | str | PathLike[str], data: Data | Iterable[Data], *mor
     for source in sources:
         if not isinstance(source, str | PathLike | pd.DataFrame):
             raise InputError(f"A {type(source).__name__} cannot be assessed. Pass the path of a file, or a DataFrame.")
-    return ledger.assess(plant if isinstance(plant, Plant) else load_plant(plant), sources)
+    return assessment.assess(plant if isinstance(plant, Plant) else load_plant(plant), sources)
 
 
 def to_si(quantity: str) -> float:

@@ -1,22 +1,33 @@
-"""A history that lasts for one run: readings go in in any order and come out by time, in bounded memory."""
+"""Readings by time: what any history offers, and one that lasts for a single run, in bounded memory."""
 
+import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Collection, Iterator
 from io import SEEK_END
-from itertools import islice, pairwise
+from itertools import pairwise, zip_longest
 from tempfile import SpooledTemporaryFile
 from types import TracebackType
-from typing import Self
+from typing import Protocol, Self
 
 import numpy as np
 
-from ingest.readings import MICROSECONDS, Readings
-from physics.arrays import Floats, Integers
+from ingest.readings import MICROSECONDS, Readings, Series, in_order
 from physics.units.constants import DAY
 
 _READING = np.dtype([("time", np.int64), ("value", np.float64)])
 _BUCKET = 2 * int(DAY) * MICROSECONDS
 _BYTES_IN_MEMORY = 16_000_000
+
+
+class History(Protocol):
+    """Readings as they were sent. Times are in microseconds since 1970."""
+
+    def extent(self, tag: str) -> tuple[int, int] | None:
+        """The times of the tag's first and last reading, good or bad."""
+
+    def read(self, tags: Collection[str], start: int, end: int) -> dict[str, Series]:
+        """Each tag's readings from ``start`` to just before ``end``."""
 
 
 class TemporaryHistory:
@@ -26,6 +37,7 @@ class TemporaryHistory:
         self._spool = SpooledTemporaryFile(_BYTES_IN_MEMORY)  # noqa: SIM115 (closed by __exit__)
         # For each tag and bucket of time, where its runs of readings lie in the spool: (offset, size).
         self._runs: dict[str, dict[int, list[tuple[int, int]]]] = {}
+        self._extents: dict[str, tuple[int, int]] = {}
 
     def __enter__(self) -> Self:
         return self
@@ -36,6 +48,10 @@ class TemporaryHistory:
         self._spool.close()
 
     def add(self, readings: Readings) -> None:
+        if not len(readings.times):
+            return
+        ends = [int(readings.times.min()), int(readings.times.max()), *self._extents.get(readings.tag, ())]
+        self._extents[readings.tag] = min(ends), max(ends)
         order = np.argsort(readings.times, kind="stable")
         records = np.empty(len(order), _READING)
         records["time"], records["value"] = readings.times[order], readings.values[order]
@@ -47,30 +63,33 @@ class TemporaryHistory:
         for bucket, (first, stop) in zip(buckets.tolist(), edges, strict=True):
             runs.setdefault(bucket, []).append((offset + first * _READING.itemsize, (stop - first) * _READING.itemsize))
 
-    def window(self, tag: str, start: int, end: int) -> tuple[Integers, Floats]:
-        """The readings from ``start`` to ``end`` in order, with at least the nearest one on either side."""
-        buckets = sorted(self._runs.get(tag, ()))
-        first, stop = bisect_left(buckets, start // _BUCKET), bisect_right(buckets, end // _BUCKET)
-        return self._load(tag, buckets[max(first - 1, 0) : stop + 1])
+    def extent(self, tag: str) -> tuple[int, int] | None:
+        return self._extents.get(tag)
 
-    def walk(self, tag: str, *, backwards: bool = False) -> Iterator[tuple[Integers, Floats]]:
-        """All of a tag's readings in pieces, by time."""
-        for bucket in sorted(self._runs.get(tag, ()), reverse=backwards):
-            times, values = self._load(tag, [bucket])
-            yield (times[::-1], values[::-1]) if backwards else (times, values)
+    def read(self, tags: Collection[str], start: int, end: int) -> dict[str, Series]:
+        return {tag: self._load(tag, start, end) for tag in tags}
 
-    def outermost_good(self, tag: str, count: int, *, last: bool = False) -> list[int]:
-        """The times of the first, or the last, ``count`` good readings, from the outside in."""
-        pieces = self.walk(tag, backwards=last)
-        return list(islice((int(time) for times, values in pieces for time in times[~np.isnan(values)]), count))
+    def portions(self, size: int) -> Iterator[dict[str, Series]]:
+        """Everything, by time, in portions of about ``size`` readings."""
+        counts: Counter[int] = Counter()
+        for bucket, runs in (each for buckets in self._runs.values() for each in buckets.items()):
+            counts[bucket] += sum(length for _, length in runs) // _READING.itemsize
+        start, count = min(counts, default=0) * _BUCKET, 0
+        buckets = sorted(counts)
+        for bucket, following in zip_longest(buckets, buckets[1:]):
+            count += counts[bucket]
+            if following is None or count + counts[following] > size:
+                shares, end = math.ceil(count / size), (bucket + 1) * _BUCKET
+                for first, stop in pairwise(start + (end - start) * share // shares for share in range(shares + 1)):
+                    yield self.read(self._runs, first, stop)
+                start, count = (following or 0) * _BUCKET, 0
 
-    def _load(self, tag: str, buckets: list[int]) -> tuple[Integers, Floats]:
-        pieces = []
-        for offset, size in (run for bucket in buckets for run in self._runs[tag][bucket]):
-            self._spool.seek(offset)
-            pieces.append(self._spool.read(size))
+    def _load(self, tag: str, start: int, end: int) -> Series:
+        runs, pieces = self._runs.get(tag, {}), []
+        buckets = sorted(runs)
+        for bucket in buckets[bisect_left(buckets, start // _BUCKET) : bisect_right(buckets, end // _BUCKET)]:
+            for offset, size in runs[bucket]:
+                self._spool.seek(offset)
+                pieces.append(self._spool.read(size))
         records = np.frombuffer(b"".join(pieces), _READING)
-        order = np.argsort(records["time"], kind="stable")
-        times = records["time"][order]
-        is_latest = np.diff(times, append=np.iinfo(np.int64).max) != 0
-        return times[is_latest], records["value"][order][is_latest]
+        return in_order(records["time"], records["value"]).between(start, end)

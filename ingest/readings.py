@@ -1,16 +1,52 @@
 """Readings as they come out of a reader, and the account of what a reader understood."""
 
+import datetime as dt
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
-from physics.arrays import Floats, Integers
+from physics.arrays import Flags, Floats, Integers
 
 MICROSECONDS = 1_000_000
 _LINES_KEPT = 5
 # Text in a number column is a reason of its own, and a damaged file could have no end of them.
 _MOST_REASONS = 50
+
+
+class Series(NamedTuple):
+    """Readings of one tag in order, each time once."""
+
+    times: Integers
+    values: Floats
+
+    def between(self, start: int, end: int) -> "Series":
+        """From ``start`` to just before ``end``."""
+        first, stop = np.searchsorted(self.times, (start, end))
+        return Series(self.times[first:stop], self.values[first:stop])
+
+    def where(self, kept: Flags) -> "Series":
+        return Series(self.times[kept], self.values[kept])
+
+
+NO_READINGS = Series(np.zeros(0, np.int64), np.zeros(0))
+
+
+def latest_order(times: Integers, ranks: Integers | None = None) -> Integers:
+    """The indices that sort ``times`` and keep, of equal ones, that of the highest rank, or else the last."""
+    order = np.argsort(times, kind="stable") if ranks is None else np.lexsort((ranks, times))
+    latest: Integers = order[np.diff(times[order], append=np.iinfo(np.int64).max) != 0]
+    return latest
+
+
+def in_order(times: Integers, values: Floats) -> Series:
+    """Of two readings of one time, the later in the arrays counts."""
+    order = latest_order(times)
+    return Series(times[order], values[order])
+
+
+def as_datetime(microseconds: int) -> dt.datetime:
+    return dt.datetime.fromtimestamp(0, dt.UTC) + dt.timedelta(microseconds=microseconds)
 
 
 class Readings(NamedTuple):

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from pytest import approx
 
 import boilerlife
 from service.plant.loading import parse_plant
@@ -71,3 +72,15 @@ def t22_life(celsius, megapascals, constant=19.565607):
 
 def says(result, words):
     return any(words in warning for warning in result.warnings)
+
+
+def assert_same(first, second, rel):
+    assert type(first) is type(second)
+    if isinstance(first, dict):
+        assert first.keys() == second.keys()
+        first, second = list(first.values()), list(second.values())
+    if isinstance(first, list):
+        for one, other in zip(first, second, strict=True):
+            assert_same(one, other, rel)
+    else:
+        assert first == (approx(second, rel=rel, abs=1e-15) if isinstance(first, float) else second)

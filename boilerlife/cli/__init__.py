@@ -2,20 +2,34 @@
 
 import io
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Annotated
 
 import typer
 
-from boilerlife.cli import calc, library, plant, simulation
+from boilerlife.cli import calc, library, plant, simulation, store
+from boilerlife.cli.common import BAD_INPUT, FAILED
 from physics.errors import InputError
 from physics.version import VERSION
-
-BAD_INPUT = 2
+from service.store.errors import StoreError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (simulation.demo, plant.init, plant.check, plant.assess, simulation.simulate, library.materials):
-    app.command()(command)
+_COMMANDS: dict[str, Callable[..., None]] = {
+    "demo": simulation.demo,
+    "init": plant.init,
+    "check": plant.check,
+    "assess": plant.assess,
+    "import": store.import_,
+    "pull": store.pull,
+    "serve": store.serve,
+    "test-alert": store.send_test_alert,
+    "backup": store.backup,
+    "restore": store.restore,
+    "simulate": simulation.simulate,
+    "materials": library.materials,
+}
+for name, command in _COMMANDS.items():
+    app.command(name)(command)
 app.add_typer(calc.app, name="calc")
 
 
@@ -38,6 +52,6 @@ def main(arguments: Sequence[str] | None = None) -> None:
             stream.reconfigure(errors="replace")  # an old console may have no µ or °
     try:
         app(arguments, prog_name="boilerlife")
-    except InputError as error:
+    except (InputError, StoreError) as error:
         print(error, file=sys.stderr)
-        sys.exit(BAD_INPUT)
+        sys.exit(BAD_INPUT if isinstance(error, InputError) else FAILED)

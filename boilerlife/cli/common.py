@@ -14,6 +14,10 @@ if TYPE_CHECKING:
     from physics.materials.material import Material
     from physics.units.measures import Measure
 
+# Exit statuses: the disk, the database or a receiver failed; the input cannot be used.
+FAILED, BAD_INPUT = 1, 2
+
+PlantFile = Annotated[Path, typer.Argument(metavar="PLANT", help="The plant file (TOML).")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")]
 Force = Annotated[bool, typer.Option("--force", help="Replace files that exist.")]
 Units = Annotated[Literal["SI", "US"] | None, typer.Option(case_sensitive=False, help="The units of the table.")]

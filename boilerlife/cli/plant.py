@@ -1,19 +1,20 @@
 """The commands that work on a plant file: init, check and assess."""
 
-import datetime as dt
+import time
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from boilerlife.cli.common import AsJson, Force, Units, writing
+from boilerlife.cli.common import AsJson, Force, PlantFile, Units, writing
+from physics.errors import InputError
 
 if TYPE_CHECKING:
+    from ingest.loading import Data
+    from physics.components.results import Assessment
     from physics.units.display import UnitSystem
-    from service.intake import Data
     from service.plant.plant import Plant
 
-PlantFile = Annotated[Path, typer.Argument(metavar="PLANT", help="The plant file (TOML).")]
 EveryTube = Annotated[bool, typer.Option("--tubes", help="List every tube of a bank, not just the worst five.")]
 
 
@@ -64,37 +65,73 @@ def check(
 def assess(
     plant_file: PlantFile,
     files: Annotated[
-        list[Path], typer.Argument(metavar="FILE...", help="Files of readings; later ones correct earlier.")
-    ],
+        list[Path] | None, typer.Argument(metavar="[FILE]...", help="Files of readings; later ones correct earlier.")
+    ] = None,
+    data: Annotated[Path | None, typer.Option(metavar="DIR", help="Assess this data folder's history instead.")] = None,
     as_json: AsJson = False,
+    report: Annotated[Path | None, typer.Option(metavar="OUT.html", help="Write a report too.")] = None,
     units: Units = None,
     tubes: EveryTube = False,
 ) -> None:
-    """Assess every component over the readings. Stores nothing."""
+    """Assess every component, over files (which stores nothing) or over the stored history."""
     from service.plant.loading import load_plant
 
-    show_assessment(load_plant(plant_file), list(files), as_json=as_json, units=units, every_tube=tubes)
+    if bool(files) == bool(data):
+        raise InputError("Give either files of readings, or --data DIR. `boilerlife import` adds files to a store.")
+    if report and report.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"--report {report} is not a web page. Give a name that ends in .html.")
+    plant = load_plant(plant_file)
+    assessment = assess_with_progress(plant, data or list(files or ()))
+    if report:
+        _write_report(report, plant, assessment, units)
+    show_assessment(plant, assessment, as_json=as_json, units=units, every_tube=tubes)
 
 
-def show_assessment(
-    plant: "Plant", data: "list[Data]", *, as_json: bool, units: "UnitSystem | None", every_tube: bool
-) -> None:
+def assess_with_progress(plant: "Plant", data: "list[Data] | Path") -> "Assessment":
+    """Of some sources, or of a data folder."""
     from rich.console import Console
     from rich.progress import Progress
-
-    from dashboards.terminal.assessment import print_assessment
-    from dashboards.terminal.console import terminal
-    from physics.units.display import DISPLAY
-    from service import ledger
 
     errors = Console(stderr=True)
     with Progress(console=errors, transient=True, disable=not errors.is_terminal) as progress:
         task = progress.add_task("Reading (the first run also compiles)", total=None)
-        assessment = ledger.assess(
-            plant, data, lambda done: progress.update(task, description="Assessing", total=1, completed=done)
-        )
+
+        def show(done: float) -> None:
+            progress.update(task, description="Assessing", total=1, completed=done)
+
+        if isinstance(data, list):
+            from service.ledger import assessment
+
+            return assessment.assess(plant, data, show)
+        from service.importing import assess_store
+        from service.store.opening import database_url, open_store
+
+        with open_store(data, database_url()) as store:
+            return assess_store(store, plant, show)
+
+
+def _write_report(path: Path, plant: "Plant", assessment: "Assessment", units: "UnitSystem | None") -> None:
+    from dashboards.pages.rendering import assessment_page
+    from physics.units.display import DISPLAY
+
+    page = assessment_page(
+        plant.name, assessment, DISPLAY[units or plant.settings.display_units], plant.zone, time.time()
+    )
+    try:
+        path.write_text(page, encoding="utf-8")
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}. Choose another --report.") from error
+
+
+def show_assessment(
+    plant: "Plant", assessment: "Assessment", *, as_json: bool, units: "UnitSystem | None", every_tube: bool
+) -> None:
+    from dashboards.terminal.assessment import print_assessment
+    from dashboards.terminal.console import terminal
+    from physics.units.display import DISPLAY
+
     if as_json:
         print(assessment.to_json())
         return
     shown_in = DISPLAY[units or plant.settings.display_units]
-    print_assessment(terminal(), assessment, shown_in, plant.settings.timezone or dt.UTC, every_tube=every_tube)
+    print_assessment(terminal(), assessment, shown_in, plant.zone, every_tube=every_tube)

@@ -8,7 +8,7 @@ from typing import Annotated, Literal
 import typer
 
 from boilerlife.cli.common import AsJson, Force, Units, read_option, writing
-from boilerlife.cli.plant import EveryTube, show_assessment
+from boilerlife.cli.plant import EveryTube, assess_with_progress, show_assessment
 from physics.errors import InputError
 from physics.units.constants import DAY, MINUTE
 
@@ -98,4 +98,5 @@ def demo(
     if not as_json:
         print(textwrap.fill(_DEMO_STORY, 80), end="\n\n")
     plant = parse_plant(result.plant_text, simulation.PLANT_FILE)
-    show_assessment(plant, [result.readings], as_json=as_json, units=units, every_tube=tubes)
+    assessment = assess_with_progress(plant, [result.readings])
+    show_assessment(plant, assessment, as_json=as_json, units=units, every_tube=tubes)

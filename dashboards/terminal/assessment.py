@@ -47,6 +47,11 @@ def print_assessment(
     for component in assessment.ranked():
         console.print()
         _print_component(console, component, units, every_tube)
+    if assessment.changes:
+        console.print()
+        print_wrapped(console, "Why figures moved", style="bold")
+        for change in assessment.changes:
+            print_wrapped(console, f"{change.component}: {change.text}", "  - ")
     if assessment.warnings:
         console.print()
         print_wrapped(console, "About the input", style="bold")

@@ -33,7 +33,10 @@ def matches(cells: Cells, pattern: str) -> Flags:
     return flags(pc.match_substring_regex(cells, f"^(?:{pattern})$"))
 
 
+def printable(text: str) -> str:
+    return "".join(character if character.isprintable() else "?" for character in text)
+
+
 def shown(text: str) -> str:
     """A cell's text, safe and short enough for a message."""
-    printable = "".join(character if character.isprintable() else "?" for character in text[:40])
-    return f'"{printable}{"…" if len(text) > 40 else ""}"'
+    return f'"{printable(text[:40])}{"…" if len(text) > 40 else ""}"'

@@ -11,8 +11,8 @@ from physics.arrays import Flags, Integers
 from physics.errors import InputError
 
 # Stamps outside these years are an unset clock or a misread cell.
-_FIRST_YEAR, _LAST_YEAR = 1971, 2199
-_EARLIEST, _LATEST = (np.datetime64(str(year), "us").astype(np.int64) for year in (_FIRST_YEAR, _LAST_YEAR + 1))
+FIRST_YEAR, _LAST_YEAR = 1971, 2199
+EARLIEST, LATEST = (np.datetime64(str(year), "us").astype(np.int64) for year in (FIRST_YEAR, _LAST_YEAR + 1))
 _HOURS_APART = 3 * 3600 * MICROSECONDS
 
 
@@ -27,8 +27,8 @@ class Clock:
     def to_utc(self, stamps: Stamps, lines: Integers) -> Integers:
         """Microseconds since 1970. A stamp that cannot be a real time is reported and becomes NO_TIME."""
         times = stamps.times.copy()
-        is_wild = (times != NO_TIME) & ((times < _EARLIEST) | (times >= _LATEST))
-        self._report.reject(f"the time is not between {_FIRST_YEAR} and {_LAST_YEAR}", lines[is_wild])
+        is_wild = (times != NO_TIME) & ((times < EARLIEST) | (times >= LATEST))
+        self._report.reject(f"the time is not between {FIRST_YEAR} and {_LAST_YEAR}", lines[is_wild])
         times[is_wild] = NO_TIME
         is_local = (times != NO_TIME) & ~stamps.is_zoned
         if is_local.any():

@@ -5,8 +5,12 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
-from physics.arrays import Records
+import numpy as np
+
+from physics.arrays import Floats, Records
 from physics.components.conditions import Conditions
+from physics.components.inspection import Inspection
+from physics.components.metrics import Metric, Rule
 from physics.components.results import ComponentResult
 from physics.components.signals import Signal
 from physics.components.status import StatusLimits
@@ -28,6 +32,13 @@ class Component(Section):
     def signals(self) -> list[Signal]:
         """Every input that it reads."""
 
+    def parts(self) -> list[str]:
+        """The name of each part that has a record of its own in the state, such as the tubes of a bank."""
+        return [self.id]
+
+    def check_inspection(self, inspection: Inspection) -> None:
+        """Raises ValueError, with a clause, if the measurement cannot be of this component."""
+
     def can_run_on(self, tags: Collection[str]) -> bool:
         """Whether these tags are enough to assess at least a part of it."""
         return all(signal.tag in tags for signal in self.signals() if signal.tag)
@@ -36,8 +47,12 @@ class Component(Section):
 class Model(Protocol):
     """The physics of all of a plant's components of one kind, so that they can be advanced together.
 
-    A state is an array of plain numbers. No method changes the state that it is given.
+    A state is an array of plain numbers, one record for each part. No method changes the state that it is given.
     """
+
+    @property
+    def state_type(self) -> np.dtype[Any]:
+        """The layout of a record, by which a stored state is read back."""
 
     @property
     def width(self) -> int:
@@ -49,11 +64,17 @@ class Model(Protocol):
     def advance(self, state: Records, conditions: Conditions) -> Records:
         """The state after the chunk. Chunks come in order, each step once."""
 
+    def observe(self, state: Records, conditions: Conditions) -> tuple[Records, Floats]:
+        """As ``advance``, with the values of its metrics as [part, row, step]. NaN is unknown."""
+
+    def inspect(self, state: Records, component: int, inspection: Inspection) -> Records:
+        """The state as corrected by a measurement of the component with this index."""
+
     def summarise(self, state: Records, end: float, limits: StatusLimits) -> list[ComponentResult]:
         """One result per component, as of ``end``."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Kind:
     # The name of its [[table]] in the plant file, and its `kind` in results.
     name: str
@@ -61,3 +82,6 @@ class Kind:
     model: Callable[[Sequence[Any]], Model]
     # How a description is understood, as headings and text.
     explain: Callable[[Any, DisplayUnits], list[tuple[str, str]]]
+    metrics: tuple[Metric, ...]
+    # The rules that watch a component unless the plant file changes them.
+    built_in_rules: Callable[[Any, StatusLimits], tuple[Rule, ...]]

@@ -86,6 +86,8 @@ class ComponentResult(Figures):
     material: str
     # 1 is the component that most needs attention.
     rank: int = 0
+    # At the last reading; for a bank, of its hottest tube.
+    surface_temperature_c: float | None = None
     fatigue_damage: float | None = None
     remaining_life_hours: RemainingLife | None = None
     checks: list[Check]
@@ -95,6 +97,16 @@ class ComponentResult(Figures):
     # For a bank: its most damaged tube, and every tube.
     worst_tube: str | None = None
     tubes: list[Figures] = []
+
+
+class Change(Result):
+    """Why a component's figures differ from the last assessment's by more than the time that has passed."""
+
+    component: str
+    cause: Literal["readings", "plant file", "outage", "inspection", "prior service", "program"]
+    # The ledger was recomputed from here.
+    since: dt.datetime
+    text: str
 
 
 class Assessment(Result):
@@ -108,6 +120,8 @@ class Assessment(Result):
     components: list[SerializeAsAny[ComponentResult]]
     # About the readings as a whole.
     warnings: list[str]
+    # Empty unless it comes from a store.
+    changes: list[Change] = []
 
     def component(self, component_id: str) -> ComponentResult:
         """The component with this id. Raises KeyError if there is none."""

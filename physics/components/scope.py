@@ -1,11 +1,12 @@
 """What a component's description may refer to: the plant's tags, materials, atmosphere and clock."""
 
 import datetime as dt
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, PlainValidator, ValidationInfo, field_validator
+from pydantic import BeforeValidator, Field, PlainValidator, ValidationInfo, field_validator
 
 from physics.materials.library import find_material, unknown_material
 from physics.materials.material import Material
@@ -45,7 +46,16 @@ class Tag(Section):
     range: tuple[float, float] | None = None
     max_gap: MaxGap | None = None
     interpolation: Literal["linear", "step"] = "linear"
+    # In the tag's own unit too; infinite where the filter is switched off.
+    spike: Annotated[float, Field(gt=0, allow_inf_nan=True)] | None = None
     description: str = ""
+
+    @field_validator("spike", mode="before")
+    @classmethod
+    def _read_spike(cls, size: object, info: ValidationInfo) -> float:
+        if "unit" not in info.data:
+            raise AlreadyReportedError
+        return math.inf if size is False else in_unit(size, info.data["unit"], None)
 
     @field_validator("range", mode="before")
     @classmethod
@@ -60,14 +70,16 @@ class Tag(Section):
         return low, high
 
 
-def in_unit(value: object, unit: Unit | None, atmosphere: float) -> float:
-    """A plain number, or a quantity, as a reading in ``unit``."""
+def in_unit(value: object, unit: Unit | None, atmosphere: float | None) -> float:
+    """A plain number, or a quantity, as a reading in ``unit``; without an atmosphere, as a difference of readings."""
     if isinstance(value, int | float) and not isinstance(value, bool):
         return float(value)
     if unit is None:
         raise ValueError("cannot be converted while the tag has no unit. Fill the unit in.")
-    si_value = Measure(f"convertible to {unit.text}", (unit.text,)).read(value, atmosphere)
-    return (si_value - unit.zero(atmosphere)) / unit.scale
+    measure = Measure(f"convertible to {unit.text}", (unit.text,))
+    if atmosphere is None:
+        return measure.difference().read(value) / unit.scale
+    return (measure.read(value, atmosphere) - unit.zero(atmosphere)) / unit.scale
 
 
 @dataclass

@@ -26,14 +26,17 @@ class Role:
     measure: Measure
     low: float
     high: float
+    # No real value leaves and returns within one reading by more than this, and by more than this share of itself.
+    spike: float = math.inf
+    spike_share: float = 0.0
 
 
 # Limits are wide: they catch sentinels and open thermocouples, not bad operation. Meters drift a little below zero.
-FLUID_TEMPERATURE = Role(measures.TEMPERATURE.within(223.15, ZERO_CELSIUS + 900), 223.15, ZERO_CELSIUS + 900)
-GAS_TEMPERATURE = Role(measures.TEMPERATURE, 223.15, ZERO_CELSIUS + 2000)
-PRESSURE = Role(measures.PRESSURE, -0.5e6, 50e6)
-MASS_FLOW = Role(measures.MASS_FLOW, -20.0, 2000.0)
-HEAT_FLUX = Role(measures.HEAT_FLUX, -20e3, 5e6)
+FLUID_TEMPERATURE = Role(measures.TEMPERATURE.within(223.15, ZERO_CELSIUS + 900), 223.15, ZERO_CELSIUS + 900, 100.0)
+GAS_TEMPERATURE = Role(measures.TEMPERATURE, 223.15, ZERO_CELSIUS + 2000, 200.0)
+PRESSURE = Role(measures.PRESSURE, -0.5e6, 50e6, 1e6, 0.3)
+MASS_FLOW = Role(measures.MASS_FLOW, -20.0, 2000.0, 5.0, 0.5)
+HEAT_FLUX = Role(measures.HEAT_FLUX, -20e3, 5e6, 20e3, 1.0)
 FILM_COEFFICIENT = Role(measures.COEFFICIENT.within(1, 1e12), 1.0, 1e12)
 GAS_COEFFICIENT = Role(measures.COEFFICIENT.within(0, 1e6), 0.0, 1e6)
 
@@ -47,6 +50,8 @@ class Signal:
     bias: float
     # The readings, in the tag's unit, that are possible in this role.
     possible: tuple[float, float] = (-math.inf, math.inf)
+    # The least spike, in the tag's unit, and as a share of the reading.
+    spike: tuple[float, float] = (math.inf, 0.0)
 
 
 def declared_unit(name: str, scope: Scope) -> Unit:
@@ -160,7 +165,8 @@ def _from_tag(name: str, table: dict[str, Any], role: Role, scope: Scope) -> Sig
     bias = (zero if is_temperature else (zero - unit.offset) * scale * scale_unit.scale) + offset
     if not 0 < gain < math.inf:
         raise ValueError("has a scale that is not above zero. Correct it.")
-    return Signal(name, gain, bias, ((role.low - bias) / gain, (role.high - bias) / gain))
+    possible = (role.low - bias) / gain, (role.high - bias) / gain
+    return Signal(name, gain, bias, possible, (role.spike / gain, role.spike_share))
 
 
 def _scale(written: object) -> tuple[float, Unit]:

@@ -1,10 +1,12 @@
 """From a component's figures to its status, and from statuses to a ranking."""
 
+from collections.abc import Sequence
 from typing import Annotated, get_args
 
 from pydantic import Field
 
-from physics.components.results import Figures, Status
+from physics.components.metrics import Severity
+from physics.components.results import ComponentResult, Figures, Status
 from physics.units.display import percent_text
 from physics.units.fields import Number, Section
 
@@ -39,6 +41,18 @@ def judge(
             f"The readings cover only {percent_text(recent_coverage)} of the last {RECENT_DAYS} days' duty.",
         )
     return "ok", "No limit is reached."
+
+
+def with_alerts(result: ComponentResult, firing: Sequence[tuple[Severity, str]]) -> ComponentResult:
+    """The result, with its status raised to that of the gravest of its firing alerts, each given with its title."""
+    order = get_args(Status)
+    for severity in ("critical", "warning"):
+        titles = [title for each, title in firing if each == severity]
+        if titles and order.index(severity) > order.index(result.status):
+            before = f" {result.status_reason}" if result.status != "ok" else ""
+            reason = f"{'Alerts are' if titles[1:] else 'An alert is'} firing: {'; '.join(titles)}.{before}"
+            return result.model_copy(update={"status": severity, "status_reason": reason})
+    return result
 
 
 def urgency(figures: Figures) -> tuple[int, float, float]:

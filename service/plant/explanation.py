@@ -1,7 +1,5 @@
 """How a plant file and its data are understood, in words, for `boilerlife check`."""
 
-import datetime as dt
-
 import numpy as np
 
 from ingest.quality import TagRule
@@ -40,7 +38,7 @@ def explain_plant(plant: Plant) -> list[Section]:
 
 
 def _operation(plant: Plant, name: str | None, operation: Operation) -> str:
-    parts = [f"out from {_local(plant, start)} to {_local(plant, end)}" for start, end in operation.outages]
+    parts = [f"out from {plant.local(start)} to {plant.local(end)}" for start, end in operation.outages]
     if operation.running_tag and (unit := plant.tags[operation.running_tag].unit):
         parts.insert(0, f"on load while {operation.running_tag} is above {operation.running_above:g} {unit.text}")
     elif name:
@@ -49,7 +47,7 @@ def _operation(plant: Plant, name: str | None, operation: Operation) -> str:
 
 
 def _tags(plant: Plant) -> Section:
-    rules, used, lines = plant.tag_rules(), dict.fromkeys(plant.tags_in_use()), []
+    rules, used, lines = plant.tag_rules, dict.fromkeys(plant.tags_in_use()), []
     for name in used:
         tag, rule = plant.tags[name], rules[name]
         parts = [tag.unit.text if tag.unit else "", tag.description]
@@ -63,13 +61,14 @@ def _tags(plant: Plant) -> Section:
 
 
 def explain_data(plant: Plant, intake: Intake) -> list[Section]:
-    span = f"Readings from {_local(plant, intake.start / MICROSECONDS)} to {_local(plant, intake.end / MICROSECONDS)}"
-    rules = plant.tag_rules()
+    start, end = (plant.local(time / MICROSECONDS) for time in (intake.timeline.start, intake.timeline.end))
+    span = f"Readings from {start} to {end}"
+    rules = plant.tag_rules
     tags = [(tag, _tag_in_data(plant, intake, tag, rules[tag])) for tag in plant.tags_in_use() or plant.tags]
-    return [*map(_file, intake.reports), (span, tags)]
+    return [*map(explain_file, intake.reports), (span, tags)]
 
 
-def _file(report: ReadReport) -> Section:
+def explain_file(report: ReadReport) -> Section:
     return report.name, [
         ("Layout", "; ".join(report.layout)),
         ("Rows", f"{report.rows:,}, with {len(report.tags)} declared tags among {len(report.columns)} columns"),
@@ -78,12 +77,12 @@ def _file(report: ReadReport) -> Section:
 
 
 def _tag_in_data(plant: Plant, intake: Intake, tag: str, rule: TagRule) -> str:
-    if tag not in intake.spans:
+    if tag not in intake.timeline.spans:
         return "no good reading"
-    unit, span = plant.tags[tag].unit, (intake.end - intake.start) / MICROSECONDS
+    unit, span = plant.tags[tag].unit, (intake.timeline.end - intake.timeline.start) / MICROSECONDS
     count, low, high, joined, spacings = 0, np.inf, -np.inf, 0.0, []
     times, values = np.zeros(0, np.int64), np.zeros(0)
-    for piece_times, piece_values in intake.history.walk(tag):
+    for piece_times, piece_values in intake.timeline.history.walk(tag):
         good = piece_values[~np.isnan(piece_values)]
         count, low, high = count + len(good), good.min(initial=low), good.max(initial=high)
         times, values = np.append(times[-1:], piece_times), np.append(values[-1:], piece_values)
@@ -97,8 +96,3 @@ def _tag_in_data(plant: Plant, intake: Intake, tag: str, rule: TagRule) -> str:
         f"{count:,} good, {low:.5g} to {high:.5g} {unit.text if unit else ''}{spacing}; covers "
         f"{hours_text(joined)} of {hours_text(span)}{'. Raise max_gap above that spacing' if is_tight else ''}"
     )
-
-
-def _local(plant: Plant, seconds: float) -> str:
-    moment = dt.datetime.fromtimestamp(0, dt.UTC) + dt.timedelta(seconds=seconds)
-    return f"{moment.astimezone(plant.settings.timezone or dt.UTC):%Y-%m-%d %H:%M}"

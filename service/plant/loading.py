@@ -6,7 +6,8 @@ import json
 import re
 import tomllib
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypeVar
@@ -14,18 +15,36 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from ingest.files.text import detect_encoding, text_blocks
+from ingest.sources.registry import SOURCES
+from ingest.sources.source import Source
 from physics.components.conditions import Operation
+from physics.components.inspection import Inspection
 from physics.components.kind import Component
 from physics.components.registry import KINDS
 from physics.components.scope import Scope, Tag
-from physics.errors import InputError, nearest, suggestion
+from physics.components.sensor import SENSOR
+from physics.errors import InputError, listing, nearest, suggestion
 from physics.materials.material import Material
+from service.plant.alert_rules import AlertTable, RuleBook
+from service.plant.destinations import Destination, Notifier, Webhook
+from service.plant.members import Member, sensors
 from service.plant.plant import Plant
 from service.plant.problems import as_written, describe, unknown_key
 from service.plant.schema import Boiler, Outage, OwnMaterial, Settings
 
 LARGEST_PLANT_FILE = 10_000_000
-_TABLES = ("tags", "materials", "boiler", "outage", *(kind.name for kind in KINDS))
+_TABLES = (
+    "tags",
+    "materials",
+    "boiler",
+    "outage",
+    "inspection",
+    "alert",
+    "webhook",
+    "notify",
+    "source",
+    *(kind.name for kind in KINDS),
+)
 
 Table = TypeVar("Table", bound=BaseModel)
 
@@ -48,7 +67,7 @@ def parse_plant(text: str, origin: str = "plant.toml") -> Plant:
         document = tomllib.loads(text.replace("\N{NO-BREAK SPACE}", " "))
     except (ValueError, RecursionError) as error:
         raise InputError(f"{origin}: is not valid TOML: {error}. {_syntax_advice(text, str(error))}") from None
-    return _Reader(document, origin).plant()
+    return _Reader(document, origin).plant(text)
 
 
 def _syntax_advice(text: str, message: str) -> str:
@@ -71,30 +90,83 @@ class _Reader:
         self._problems: list[str] = []
         self._scope = Scope()
 
-    def plant(self) -> Plant:
+    def plant(self, text: str) -> Plant:
         settings = self._settings()
         self._scope.atmosphere, self._scope.timezone = settings.atmosphere, settings.timezone or dt.UTC
         self._scope.tags = {name: self._tag(name, table) for name, table in self._named("tags").items()}
         self._read_materials()
         boilers, outages = self._entries("boiler", Boiler), self._entries("outage", Outage)
         components = {kind: tuple(self._entries(kind.name, kind.description)) for kind in KINDS}
+        inspections, alerts = self._entries("inspection", Inspection), self._entries("alert", AlertTable)
+        sources, destinations = self._sources(), self._destinations()
         self._check_ids(["boiler"])
+        self._check_ids(["source"])
         self._check_ids([kind.name for kind in KINDS])
         self._check_outage_boilers()
-        if self._problems:
-            raise InputError(*(f"{self._origin}: {problem}" for problem in self._problems))
+        self._raise_problems()
         content = json.dumps(self._document, sort_keys=True, default=str)
-        return Plant(
+        plant = Plant(
             name=settings.name or Path(self._origin).stem,
             origin=self._origin,
             version=hashlib.sha256(content.encode()).hexdigest()[:12],
+            text=text,
             settings=settings,
             tags={name: tag for name, tag in self._scope.tags.items() if tag},
             materials={name: material for name, material in self._scope.materials.items() if material},
             operations=_operations(boilers, outages),
             components_by_kind={kind: found for kind, found in components.items() if found},
             warnings=tuple(_boiler_warnings(boilers, (each for found in components.values() for each in found))),
+            inspections=tuple(inspections),
+            sources=tuple(sources),
+            destinations=tuple(destinations),
         )
+        plant = self._with_rules(plant, alerts)
+        for number, inspection in enumerate(inspections, 1):
+            self._attempt(f"inspection {number}", plant.check_inspection, inspection)
+        self._raise_problems()
+        return plant
+
+    def _raise_problems(self) -> None:
+        if self._problems:
+            raise InputError(*(f"{self._origin}: {problem}" for problem in self._problems))
+
+    def _attempt(self, place: str, step: Callable[[Table], None], table: Table) -> None:
+        try:
+            step(table)
+        except ValueError as error:
+            self._problems.append(f"{place}: {error}")
+
+    def _with_rules(self, plant: Plant, alerts: list[AlertTable]) -> Plant:
+        users = [(each, plant.tags_of(each)) for each in plant.components]
+        watched = sensors(users, [each.tag for each in alerts if each.tag and each.tag in plant.tags], plant.tag_rules)
+        members = [
+            Member(kind, each, tuple(plant.tags_of(each)), kind.built_in_rules(each, plant.settings.status))
+            for kind, components in [*plant.components_by_kind.items(), (SENSOR, tuple(watched))]
+            for each in components
+        ]
+        book = RuleBook(members, plant.tags, plant.settings.atmosphere)
+        for alert in alerts:
+            self._attempt(f'alert "{alert.id}"', book.apply, alert)
+        return replace(plant, members=book.members(), service_rules=book.service_rules)
+
+    def _sources(self) -> list[Source]:
+        found = []
+        for number, table in enumerate(self._tables("source"), 1):
+            kind, place = str(table.get("kind", "")), _place("source", table, number)
+            if kind in SOURCES:
+                found.append(self._validate(SOURCES[kind], table, place))
+            else:
+                self._problems.append(f'{place}kind = "{kind}" is not a kind of source. Write {listing(SOURCES)}.')
+        return [source for source in found if source]
+
+    def _destinations(self) -> list[Destination]:
+        found = [*self._entries("webhook", Webhook), *self._entries("notify", Notifier)]
+        self._problems += [
+            f'{count} webhook or notify tables go by the name "{name}". Remove one, or give each its own id.'
+            for name, count in Counter(each.name for each in found).items()
+            if count > 1
+        ]
+        return found
 
     def _validate(self, model: type[Table], table: object, place: str) -> Table | None:
         try:
@@ -136,11 +208,15 @@ class _Reader:
             own = self._validate(OwnMaterial, table, f'material "{name}": ')
             materials[name] = own.named(name) if own else None
 
-    def _entries(self, key: str, model: type[Table]) -> list[Table]:
+    def _tables(self, key: str) -> list[dict[str, Any]]:
         tables = self._listed(key)
         if tables != self._document.get(key, []):
             self._problems.append(f"{key} is not a list of tables. Write [[{key}]], with two pairs of brackets.")
-        found = (self._validate(model, table, _place(key, table, number)) for number, table in enumerate(tables, 1))
+        return tables
+
+    def _entries(self, key: str, model: type[Table]) -> list[Table]:
+        tables = enumerate(self._tables(key), 1)
+        found = (self._validate(model, table, _place(key, table, number)) for number, table in tables)
         return [entry for entry in found if entry]
 
     def _check_ids(self, keys: list[str]) -> None:

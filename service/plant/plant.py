@@ -1,15 +1,25 @@
 """A plant, as its file describes it."""
 
+import datetime as dt
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 
 from ingest.files.options import ReadOptions
+from ingest.loading import Loader
 from ingest.quality import TagRule
+from ingest.readings import MICROSECONDS, as_datetime
+from ingest.sources.source import Source
 from physics.components.conditions import Operation
+from physics.components.inspection import Inspection
 from physics.components.kind import Component, Kind
 from physics.components.scope import Tag
+from physics.errors import listing, suggestion
 from physics.materials.material import Material
+from service.plant.alert_rules import ServiceRule
+from service.plant.destinations import Destination
+from service.plant.members import Member
 from service.plant.schema import Settings
 
 # A running tag may be of any kind. A historian's -999 or -9999 in it must not pass for a stopped boiler.
@@ -24,6 +34,7 @@ class Plant:
     # The file that it was read from, and a short hash of that file's content.
     origin: str
     version: str
+    text: str = field(repr=False)
     settings: Settings
     tags: Mapping[str, Tag]
     materials: Mapping[str, Material]
@@ -32,10 +43,42 @@ class Plant:
     components_by_kind: Mapping[Kind, tuple[Component, ...]]
     # What is allowed but probably not meant.
     warnings: tuple[str, ...]
+    inspections: tuple[Inspection, ...]
+    sources: tuple[Source, ...]
+    destinations: tuple[Destination, ...]
+    # The components, and then the tags that are watched.
+    members: tuple[Member, ...] = field(default=(), repr=False)
+    service_rules: Mapping[str, ServiceRule] = field(default_factory=dict, repr=False)
 
     @property
     def components(self) -> list[Component]:
         return [component for components in self.components_by_kind.values() for component in components]
+
+    @cached_property
+    def members_by_id(self) -> dict[str, Member]:
+        """The components' members."""
+        return {member.component.id: member for member in self.members if not member.is_sensor}
+
+    @property
+    def zone(self) -> dt.tzinfo:
+        return self.settings.timezone or dt.UTC
+
+    def local(self, seconds: float) -> str:
+        """A time as people at the plant read it."""
+        moment = as_datetime(round(seconds * MICROSECONDS))
+        return f"{moment.astimezone(self.zone):%Y-%m-%d %H:%M}"
+
+    def check_inspection(self, inspection: Inspection) -> None:
+        """Raises ValueError, with a sentence, if it does not fit the plant."""
+        name, known = inspection.component, self.members_by_id
+        if name not in known:
+            advice = suggestion(name, known, f"Choose from {listing(known)}.")
+            raise ValueError(f'component = "{name}" is not a component of this plant. {advice}')
+        parts = known[name].component.parts()
+        if inspection.tube and inspection.tube not in parts:
+            advice = suggestion(inspection.tube, parts, f"Choose from {listing(parts)}.")
+            raise ValueError(f'tube = "{inspection.tube}" is not a tube of "{name}". {advice}')
+        known[name].component.check_inspection(inspection)
 
     def tags_of(self, component: Component) -> list[str]:
         """The tags that a component's result rests on, its boiler's running tag included."""
@@ -45,20 +88,29 @@ class Plant:
     def tags_in_use(self) -> list[str]:
         return list(dict.fromkeys(tag for component in self.components for tag in self.tags_of(component)))
 
+    @cached_property
     def tag_rules(self) -> dict[str, TagRule]:
         """A tag without a range of its own may take the values that are possible wherever it is used."""
         limits = dict.fromkeys(self.tags, (-math.inf, math.inf))
         limits |= {each.running_tag: (_SENTINEL, math.inf) for each in self.operations.values() if each.running_tag}
+        spikes = dict.fromkeys(self.tags, (math.inf, 0.0))
         for signal in (signal for component in self.components for signal in component.signals()):
             if signal.tag:
                 low, high = limits[signal.tag]
                 limits[signal.tag] = max(low, signal.possible[0]), min(high, signal.possible[1])
+                spikes[signal.tag] = min(spikes[signal.tag], signal.spike)
         return {
             name: TagRule(
-                tag.max_gap or self.settings.max_gap, tag.interpolation == "step", *(tag.range or limits[name])
+                tag.max_gap or self.settings.max_gap,
+                tag.interpolation == "step",
+                *(tag.range or limits[name]),
+                *((tag.spike, 0.0) if tag.spike else spikes[name]),
             )
             for name, tag in self.tags.items()
         }
+
+    def loader(self, latest: int | None = None) -> Loader:
+        return Loader(self.read_options(), self.tag_rules, latest)
 
     def read_options(self) -> ReadOptions:
         settings, units = self.settings, {name: tag.unit for name, tag in self.tags.items()}

@@ -18,6 +18,7 @@ _PREDICATES = {
     "finite_number": "is not a finite number. Write one.",
     "string_type": "is not text. Put it in quotes.",
     "string_too_long": "is longer than {max_length} characters. Shorten it.",
+    "too_short": "is empty. Name at least one.",
     "too_long": "is longer than {max_length}. Shorten it.",
     "model_type": "is not a table. Write it as {{ key = value, ... }}.",
     "tuple_type": "is not a list. Write it as [first, second].",
@@ -83,7 +84,7 @@ def _keys_at(model: type[BaseModel], location: Sequence[int | str]) -> list[str]
     for key in location:
         annotation: Any = model.model_fields[str(key)].annotation
         model = next(each for each in (annotation, *get_args(annotation)) if _is_model(each))
-    return list(model.model_fields)
+    return [field.alias or name for name, field in model.model_fields.items()]
 
 
 def _is_model(annotation: Any) -> bool:

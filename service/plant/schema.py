@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Annotated, Any, Literal
 from zoneinfo import ZoneInfo, available_timezones
 
+from cronsim import CronSim, CronSimError
 from pydantic import BeforeValidator, PlainValidator, ValidationInfo, field_validator, model_validator
 
 from ingest.files.options import DateOrder, DecimalMark
@@ -41,8 +42,26 @@ def _atmosphere(text: object) -> float:
     return pressure
 
 
+class Schedule(Section):
+    """The [schedule] table: cron expressions, on the plant's clock."""
+
+    assessment: str = "0 * * * *"
+    report: str = "0 6 * * *"
+
+    @field_validator("assessment", "report")
+    @classmethod
+    def _is_cron(cls, expression: str) -> str:
+        try:
+            next(CronSim(expression, dt.datetime.now(dt.UTC)))
+        except (CronSimError, StopIteration):
+            raise ValueError(
+                'is not a cron schedule. Write "minute hour day month weekday", as in "0 6 * * *".'
+            ) from None
+        return expression
+
+
 class Settings(Section):
-    """The keys at the top of the file, and [status]."""
+    """The keys at the top of the file, [status] and [schedule]."""
 
     name: Name | None = None
     timezone: Annotated[dt.tzinfo, PlainValidator(_timezone)] | None = None
@@ -54,6 +73,7 @@ class Settings(Section):
     decimal_mark: DecimalMark | None = None
     time_column: Name | None = None
     status: StatusLimits = StatusLimits()
+    schedule: Schedule = Schedule()
 
     @field_validator("step")
     @classmethod

@@ -1,5 +1,6 @@
 import json
 import tracemalloc
+from functools import partial, reduce
 
 import numpy as np
 import pandas as pd
@@ -11,9 +12,21 @@ from pytest import approx
 import boilerlife
 from physics.components.registry import KINDS
 from service.intake import take_in
-from service.ledger import replay
+from service.ledger.assessment import assess
+from service.ledger.chunks import Grid
 from service.plant.loading import parse_plant
-from tests.support import BOILER, FROM_FLOW, GAS_HEAT, assessed, frame, make_plant, plant_text, says, tube_text
+from tests.support import (
+    BOILER,
+    FROM_FLOW,
+    GAS_HEAT,
+    assert_same,
+    assessed,
+    frame,
+    make_plant,
+    plant_text,
+    says,
+    tube_text,
+)
 
 BALANCE = '{ inlet_temperature = "T_IN", area = "1000 m2" }'
 
@@ -43,16 +56,10 @@ def messy_readings(seed):
     return frames
 
 
-def assert_same(first, second, rel):
-    assert type(first) is type(second)
-    if isinstance(first, dict):
-        assert first.keys() == second.keys()
-        first, second = list(first.values()), list(second.values())
-    if isinstance(first, list):
-        for one, other in zip(first, second, strict=True):
-            assert_same(one, other, rel)
-    else:
-        assert first == (approx(second, rel=rel, abs=1e-15) if isinstance(first, float) else second)
+def replay(plant, intake, models, chunk_steps=30_000):
+    grid = Grid(plant, intake.timeline)
+    walk = partial(grid.chunks, plant.tags_in_use(), grid.first, grid.stop, chunk_steps)
+    return [reduce(model.advance, walk(), model.open(walk)) for model in models]
 
 
 @settings(max_examples=12)
@@ -200,8 +207,7 @@ def test_memory_does_not_grow_with_the_history():
 
         plant = make_plant("")
         tracemalloc.start()
-        with take_in(plant, months()) as intake:
-            replay(plant, intake, [KINDS[0].model(plant.components)])
+        assess(plant, months())
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         return peak

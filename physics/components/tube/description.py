@@ -6,6 +6,7 @@ from typing import Annotated, Self
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
 from physics.components import signals as roles
+from physics.components.inspection import Inspection
 from physics.components.kind import Component
 from physics.components.scope import Duration, Moment, NamedMaterial
 from physics.components.signals import SATURATION, Saturation, Signal, signal
@@ -25,6 +26,8 @@ Fraction = Annotated[Number, Field(ge=0, le=1000)]
 DEPOSIT_DENSITY = 2590.0
 # An assumption: what stagnant steam and radiation across the bore still carry away.
 FILM_FLOOR = 50.0
+# Mills deliver tubes over their stated wall, but not by this factor.
+_THICKEST_MEASURED = 1.5
 
 # Each input, with the keys that it needs and those that it may have.
 _HEAT_INPUTS: dict[str, tuple[set[str], set[str]]] = {
@@ -196,6 +199,24 @@ class Tube(Component):
     @property
     def clad_thickness(self) -> float:
         return self.clad.thickness if self.clad else 0.0
+
+    @property
+    def watches_start_up(self) -> bool:
+        """Whether it holds steam, and its tags show both the gas around it and the flow through it."""
+        gas, flow = self.heat.gas_temperature, None if self.film_coefficient else self.flow
+        holds_steam = self.fluid_temperature != SATURATION and self.phase != "water"
+        return bool(holds_steam and gas and gas.tag and flow and flow.tag)
+
+    def parts(self) -> list[str]:
+        return [
+            str(each.tag) if self.is_bank and isinstance(each, Signal) else self.id for each in self.thermocouples()
+        ]
+
+    def check_inspection(self, inspection: Inspection) -> None:
+        if inspection.wall and inspection.wall > _THICKEST_MEASURED * (self.wall + self.clad_thickness):
+            raise ValueError(f"its wall is far more than the {both('wall', self.wall)} of a new tube. Check the unit.")
+        if inspection.oxide and inspection.oxide / 2 >= self.wall:
+            raise ValueError("it has so much oxide that no wall is left. Check the unit.")
 
     def thermocouples(self) -> tuple[Signal | Saturation, ...]:
         """The fluid temperature of each tube."""

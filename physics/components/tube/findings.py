@@ -1,5 +1,6 @@
 """What a reader must know beside a tube's numbers: warnings, notes on assumptions, and sources."""
 
+import datetime as dt
 from collections.abc import Iterator
 from typing import Any
 
@@ -127,6 +128,9 @@ def notes(tube: Tube, state: Record) -> list[str]:
         found.append(f"No initial oxide is stated; the oxide law gives {both('oxide', oxide)} at the first reading.")
     if not initial.model_fields_set:
         found.append("No prior service is stated, so the tube counts as new at the first reading.")
+    if state["inspected"]:
+        date = dt.datetime.fromtimestamp(0, dt.UTC) + dt.timedelta(seconds=float(state["inspected"]))
+        found.append(f"Wall and oxide follow on from the inspection of {date:%Y-%m-%d %H:%M} UTC.")
     if state["outage_time"] > 0:
         found.append(f"{hours_text(state['outage_time'])} of declared outage are not charged.")
     if tube.clad and tube.clad.credit:

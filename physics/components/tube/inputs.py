@@ -22,7 +22,7 @@ MEAN, PEAK, COVERED = range(3)
 # Above this specific heat the fluid is near its critical point, where the film correlation reads high.
 _NEAR_CRITICAL_SPECIFIC_HEAT = 20e3
 # A thermocouple this far under the hottest of its bank has failed, and must not set the steam properties of the rest.
-_BANK_SPREAD = 250.0
+BANK_SPREAD = 250.0
 _ZERO, _ONE = Signal(None, 0.0, 0.0), Signal(None, 0.0, 1.0)
 
 
@@ -47,7 +47,7 @@ def _add_sound(series: Floats, rows: Integers, channel: int, hottest: Floats, to
     for row in rows:
         values = series[row, channel]
         for step in range(len(values)):
-            is_sound = values[step] > hottest[step] - _BANK_SPREAD
+            is_sound = values[step] > hottest[step] - BANK_SPREAD
             total[step] += values[step] if is_sound else 0.0
             count[step] += is_sound
 
@@ -183,6 +183,7 @@ class Inputs:
             "near_critical_row": (
                 self._row(_Recipes.near_critical, stream, is_computed) if may_be_critical else self._signal(_ZERO)
             ),
+            "flow_row": self._flow(tube) if tube.watches_start_up else self._signal(_ZERO),
             "on_load_row": on_load,
             "outage_row": self._row(_Recipes.outage, tube.boiler, on_load),
         }

@@ -4,6 +4,7 @@ import math
 
 from physics.arrays import Floats, Record, Records
 from physics.components.tube.inputs import PEAK
+from physics.components.tube.observation import observe_batch
 from physics.components.tube.parameters import Tables
 from physics.components.tube.rates import BATCH, Batch, Rates, cross_section, find_rates, find_temperatures
 from physics.components.tube.state import BUCKET_TIME, BUCKETS, DAYS
@@ -16,8 +17,10 @@ from physics.units.constants import DAY
 WEAR_STEP = 2.0**-23
 
 
-def advance_tubes(tubes: Records, states: Records, tables: Tables, series: Floats, clock: Clock, batch: Batch) -> None:
-    """Moves each of ``states`` through the chunk, in place."""
+def advance_tubes(
+    tubes: Records, states: Records, tables: Tables, series: Floats, clock: Clock, batch: Batch, seen: Floats
+) -> None:
+    """Moves each of ``states`` through the chunk, in place, and fills ``seen`` unless that has no steps."""
     for index in range(len(tubes)):
         tube, state = tubes[index], states[index]
         first, count = 0, BATCH
@@ -26,13 +29,13 @@ def advance_tubes(tubes: Records, states: Records, tables: Tables, series: Float
             turn_over(state, start)
             left_today = math.ceil(((state["day"] + 1) * DAY - start) / clock.step)
             steps = slice(first, first + min(count, left_today, series.shape[2] - first))
-            booked = advance_batch(tube, state, tables, series, steps, clock, batch)
+            booked = advance_batch(tube, state, tables, series, steps, clock, batch, seen[index])
             # What is left of a batch that went stale is thrown away, so the next is sized on this one.
             first, count = first + booked, min(2 * booked if booked < steps.stop - first else 2 * count, BATCH)
 
 
 def advance_batch(
-    tube: Record, state: Record, tables: Tables, series: Floats, steps: slice, clock: Clock, batch: Batch
+    tube: Record, state: Record, tables: Tables, series: Floats, steps: slice, clock: Clock, batch: Batch, seen: Floats
 ) -> int:
     if is_stale(state):
         refresh(tube, state)
@@ -41,12 +44,16 @@ def advance_batch(
     find_rates(tube, section, tables, series, steps, batch)
     find_temperatures(tube, section, tables, series, PEAK, steps, batch.peak)
     booked = book_batch(state, batch.times, batch.rates, steps.stop - steps.start)
-    tally(tube, state, section, series, slice(steps.start, steps.start + booked), batch)
+    done = slice(steps.start, steps.start + booked)
+    tally(tube, state, section, series, done, batch)
+    if seen.shape[1]:
+        observe_batch(tube, state, section, series, done, batch, seen)
     return booked
 
 
 def oxide_power(state: Record) -> float:
-    return float(state["prior_oxide_power"] + state["oxide_power"] + state["gap_oxide_power"])
+    grown = state["prior_oxide_power"] + state["oxide_power"] + state["gap_oxide_power"]
+    return max(float(grown + state["oxide_correction"]), 0.0)
 
 
 def fired_time(state: Record) -> float:
@@ -57,7 +64,7 @@ def wear(tube: Record, state: Record) -> tuple[float, float, float]:
     """Today's oxide, fireside wastage and deposit."""
     return (
         oxide_power(state) ** (1 / tube["oxide_exponent"]),
-        state["prior_wastage"] + tube["wastage_rate"] * fired_time(state),
+        state["prior_wastage"] + state["wastage_correction"] + tube["wastage_rate"] * fired_time(state),
         state["prior_deposit"] + tube["deposit_growth"] * fired_time(state),
     )
 

@@ -7,9 +7,10 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from physics.arrays import Records
+from physics.arrays import Floats, Records
 from physics.compiler import compiled
 from physics.components.conditions import Conditions
+from physics.components.inspection import Inspection
 from physics.components.kind import Replay
 from physics.components.results import ComponentResult
 from physics.components.signals import Signal
@@ -17,7 +18,9 @@ from physics.components.status import StatusLimits
 from physics.components.tube.description import Tube
 from physics.components.tube.duty_trials import Duty
 from physics.components.tube.inputs import Inputs
+from physics.components.tube.inspected import correct
 from physics.components.tube.kernel import advance_tubes
+from physics.components.tube.observation import NEIGHBOUR_EXCESS, NEIGHBOURS, ROWS, observe_neighbours
 from physics.components.tube.parameters import tube_records
 from physics.components.tube.prior_service import charge_prior_service
 from physics.components.tube.rates import new_batch
@@ -31,10 +34,14 @@ _WORK_PER_SHARE = 150_000
 
 
 class TubeModel:
+    state_type = STATE
+
     def __init__(self, descriptions: Sequence[Tube]) -> None:
         self._descriptions = descriptions
         self._inputs = Inputs()
         self._tubes, self._tables = tube_records(descriptions, self._inputs)
+        edges = accumulate((len(tube.thermocouples()) for tube in descriptions), initial=0)
+        self._slices = [slice(first, stop) for first, stop in pairwise(edges)]
 
     @property
     def width(self) -> int:
@@ -53,25 +60,41 @@ class TubeModel:
         return state
 
     def advance(self, state: Records, conditions: Conditions) -> Records:
+        return self._run(state, conditions, self._inputs.over(conditions), np.empty((len(state), 0, 0)))
+
+    def observe(self, state: Records, conditions: Conditions) -> tuple[Records, Floats]:
+        series, seen = self._inputs.over(conditions), np.empty((len(state), ROWS, conditions.steps))
+        advanced = self._run(state, conditions, series, seen)
+        seen[:, NEIGHBOUR_EXCESS] = np.nan
+        for bank in (bank for bank in self._slices if bank.stop - bank.start > 2):
+            compiled(observe_neighbours)(self._tubes[bank], series, seen[bank], np.zeros(NEIGHBOURS))
+        return advanced, seen
+
+    def inspect(self, state: Records, component: int, inspection: Inspection) -> Records:
+        corrected = state.copy()
+        for index, name in enumerate(self._descriptions[component].parts(), self._slices[component].start):
+            if inspection.tube in (None, name):
+                correct(self._tubes[index], corrected[index], inspection)
+        return corrected
+
+    def summarise(self, state: Records, end: float, limits: StatusLimits) -> list[ComponentResult]:
+        return [
+            summarise(tube, self._tubes[own], state[own], end, limits)
+            for tube, own in zip(self._descriptions, self._slices, strict=True)
+        ]
+
+    def _run(self, state: Records, conditions: Conditions, series: Floats, seen: Floats) -> Records:
         advanced = state.copy()
-        series = self._inputs.over(conditions)
         clock = Clock(conditions.step, conditions.first_step, conditions.end)
         kernel = compiled(advance_tubes)
         shares = max(min(len(state), len(state) * conditions.steps // _WORK_PER_SHARE), 1)
 
-        def advance_share(tubes: Records, states: Records) -> None:
-            kernel(tubes, states, self._tables, series, clock, new_batch())
+        def advance_share(tubes: Records, states: Records, values: Floats) -> None:
+            kernel(tubes, states, self._tables, series, clock, new_batch(), values)
 
         with ThreadPoolExecutor(os.cpu_count()) as pool:
-            list(pool.map(advance_share, np.array_split(self._tubes, shares), np.array_split(advanced, shares)))
+            list(pool.map(advance_share, *(np.array_split(each, shares) for each in (self._tubes, advanced, seen))))
         return advanced
-
-    def summarise(self, state: Records, end: float, limits: StatusLimits) -> list[ComponentResult]:
-        edges = pairwise(accumulate((len(tube.thermocouples()) for tube in self._descriptions), initial=0))
-        return [
-            summarise(tube, self._tubes[first:stop], state[first:stop], end, limits)
-            for tube, (first, stop) in zip(self._descriptions, edges, strict=True)
-        ]
 
 
 def _beginnings(tube: Tube, conditions: Conditions) -> list[float]:

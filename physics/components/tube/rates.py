@@ -28,6 +28,8 @@ class Section(NamedTuple):
     layers: Layers
     film_scale: float
     log_stress_per_pressure: float
+    wall: float
+    bore_area: float
 
 
 class Temperatures(NamedTuple):
@@ -85,11 +87,14 @@ def exponential(power: float) -> float:
 def cross_section(tube: Record, oxide: float, wastage: float, deposit: float) -> Section:
     radii = worn_radii(tube["outside_diameter"], tube["wall"], tube["clad"], oxide, wastage, deposit)
     # The base metal carries the pressure alone: no clad has a rupture curve.
-    stress = hoop_stress(1.0, 2 * radii.metal_outside, radii.metal_outside - radii.metal_inside)
+    wall = radii.metal_outside - radii.metal_inside
+    stress = hoop_stress(1.0, 2 * radii.metal_outside, wall)
     return Section(
         layers(radii, tube["oxide_conductivity"], tube["deposit_conductivity"]),
         (2 * radii.bore) ** tube["bore_exponent"],
         math.log(stress),
+        wall,
+        math.pi * radii.bore**2,
     )
 
 

@@ -67,6 +67,10 @@ _NUMBERS = (
     "gap_creep_mean",
     "gap_oxide_power",
     "outage_time",
+    # What inspections added to the totals, and the date of the last one, or zero.
+    "oxide_correction",
+    "wastage_correction",
+    "inspected",
     # The wear that the cross-section was last computed for, and the totals at which it is next due.
     "stale_oxide_power",
     "stale_fired_time",

@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 
 from physics.arrays import Record, Records
 from physics.components.results import Check, ComponentResult, Figures
-from physics.components.signals import Signal
 from physics.components.status import StatusLimits, judge, urgency
 from physics.components.tube import findings
 from physics.components.tube.code_check import check_wall
@@ -40,7 +39,7 @@ class _Assessed(NamedTuple):
 
 def summarise(tube: Tube, records: Records, states: Records, end: float, limits: StatusLimits) -> ComponentResult:
     """``records`` and ``states`` have one entry for each of the description's thermocouples."""
-    names = [str(each.tag) if tube.is_bank and isinstance(each, Signal) else tube.id for each in tube.thermocouples()]
+    names = tube.parts()
     assessed = [_assess(tube, *each, end, limits) for each in zip(names, records, states, strict=True)]
     tubes = [each.figures for each in assessed]
     worst = max(range(len(tubes)), key=lambda index: (tubes[index].observed_hours > 0, tubes[index].creep_damage))

@@ -1,0 +1,1 @@
+"""Web pages. They load nothing from anywhere, and all text in them is escaped."""

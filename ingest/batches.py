@@ -1,0 +1,150 @@
+"""Reading a batch of ``{"tag", "time", "value"}`` objects. A bad one costs nothing but itself."""
+
+import math
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from ingest.files.cells import shown
+from ingest.files.clock import EARLIEST, FIRST_YEAR, LATEST
+from ingest.files.columns import folded
+from ingest.files.options import ReadOptions
+from ingest.files.times import NO_TIME, Stamps, parse_times
+from ingest.readings import MICROSECONDS, Series, in_order
+from physics.arrays import Flags, Floats, Integers
+from physics.errors import suggestion
+from physics.units.constants import DAY, YEAR
+
+# How far a stamp may be before the rest of the history, in microseconds.
+_FURTHEST_APART = 5 * int(YEAR) * MICROSECONDS
+FUTURE_REASON = "the time is more than a day ahead of the clock"
+_QUALITIES = {None: True, "good": True, "bad": False}
+_LONGEST_TIME = 60
+_TAGS_SUGGESTED = 20
+
+
+class Batch(NamedTuple):
+    readings: dict[str, Series]
+    # The reason for each reading that is left out, by its place in the batch.
+    rejects: dict[int, str]
+
+
+def latest_allowed(now: float) -> int:
+    """A stamp from a clock that is far ahead would turn all the time until then into a gap."""
+    return round((now + DAY) * MICROSECONDS)
+
+
+def read_batch(entries: Sequence[Any], options: ReadOptions, now: float, stored: tuple[int, int] | None) -> Batch:
+    """``stored`` is the span of the history so far."""
+    rejects: dict[int, str] = {}
+    names = list(options.tags)
+    codes, texts, values = _columns(entries, options, rejects)
+    times = _times(texts, options, rejects)
+    _reject(rejects, times > latest_allowed(now), f"{FUTURE_REASON}. Check the sender's clock and time zone.")
+    _reject(rejects, times < EARLIEST, f"the time is before {FIRST_YEAR}. Set the sender's clock.")
+    is_good = np.ones(len(entries), bool)
+    is_good[list(rejects)] = False
+    is_apart = is_good & (times < _start_of_the_rest(times[is_good], stored))
+    _reject(rejects, is_apart, "the time is over five years before the rest of the history. If so, import a file.")
+    kept = np.flatnonzero(is_good & ~is_apart)
+    kept = kept[np.argsort(codes[kept], kind="stable")]
+    groups = np.split(kept, np.flatnonzero(np.diff(codes[kept])) + 1) if len(kept) else []
+    return Batch({names[codes[rows[0]]]: in_order(times[rows], values[rows]) for rows in groups}, rejects)
+
+
+def _reject(rejects: dict[int, str], is_bad: Flags, reason: str) -> None:
+    for index in np.flatnonzero(is_bad).tolist():
+        rejects.setdefault(index, reason)
+
+
+class _TagCodes(dict[str, int | str]):
+    """Each name's place among the declared tags, or the reason why it has none."""
+
+    def __init__(self, tags: Mapping[str, object]) -> None:
+        super().__init__({tag: code for code, tag in enumerate(tags)})
+        self._tags = tags
+
+    def __missing__(self, name: str) -> int | str:
+        # Looking for a near name is slow, and a wrong batch may hold a great many.
+        candidates = self._tags if len(self) < len(self._tags) + _TAGS_SUGGESTED else ()
+        advice = suggestion(name, candidates, "Declare it under [tags] in the plant file.")
+        self[name] = self._by_folded.get(folded(name[:300]), f"the tag is not declared. {advice}")
+        return self[name]
+
+    @cached_property
+    def _by_folded(self) -> dict[str, int]:
+        return {folded(tag): code for code, tag in enumerate(self._tags)}
+
+
+def _columns(
+    entries: Sequence[Any], options: ReadOptions, rejects: dict[int, str]
+) -> tuple[Integers, list[str], Floats]:
+    known, units = _TagCodes(options.tags), list(options.tags.values())
+    codes, texts, values = [0] * len(entries), [""] * len(entries), [math.nan] * len(entries)
+    for index, entry in enumerate(entries):
+        try:
+            if not isinstance(entry, dict) or not isinstance(entry.get("tag"), str):
+                raise ValueError('it names no tag. Send {"tag": …, "time": …, "value": …}.')
+            if isinstance(code := known[entry["tag"]], str):
+                raise ValueError(code)
+            unit, value = units[code], entry.get("value")
+            if type(value) is not float or not math.isfinite(value) or "quality" in entry:
+                value = _value(value, entry.get("quality"), is_switch=not (unit and unit.dimension))
+            text = str(entry.get("time"))
+            codes[index], values[index] = code, value
+            texts[index] = text if text.isascii() and len(text) < _LONGEST_TIME else ""
+        except ValueError as error:
+            rejects[index] = str(error)
+    return np.array(codes, np.int64), texts, np.array(values, np.float64)
+
+
+def _value(value: object, quality: object, *, is_switch: bool) -> float:
+    is_good = _QUALITIES.get(None if quality is None else str(quality).lower())
+    if is_good is None:
+        raise ValueError(f'the quality {shown(ascii(quality))} is not known. Send "good" or "bad", or leave it out.')
+    if not is_good:
+        return math.nan
+    try:
+        number = float(value) if isinstance(value, int | float | str) else math.nan
+    except (ValueError, OverflowError):
+        number = math.nan
+    if not math.isfinite(number) or (isinstance(value, bool) and not is_switch):
+        raise ValueError('the value is not a finite number. To mark the sensor as failed, add "quality": "bad".')
+    return number
+
+
+def _times(texts: list[str], options: ReadOptions, rejects: dict[int, str]) -> Integers:
+    cells = pa.array(texts, pa.string()).dictionary_encode()
+    orders = [options.date_order] if options.date_order else ["day-first", "month-first"]
+    readings = [_parsed(cells.dictionary, order) for order in orders]
+    rows = cells.indices.to_numpy()
+    times: Integers = readings[0].times[rows]
+    is_doubtful = (readings[0].times != readings[-1].times)[rows]
+    _reject(rejects, is_doubtful | (times == NO_TIME), 'the time cannot be read. Write it as "2024-01-01T00:00:00Z".')
+    is_local = ~readings[0].is_zoned[rows] & (times > EARLIEST) & (times < LATEST)
+    if options.timezone is None:
+        _reject(rejects, is_local, 'the time has no zone. Add "Z" or an offset, or `timezone` to the plant file.')
+    elif is_local.any():
+        wall = pd.DatetimeIndex(times[is_local].view("datetime64[us]"))
+        zoned = wall.tz_localize(options.timezone, ambiguous="NaT", nonexistent="NaT").tz_convert(None)
+        times[is_local] = zoned.to_numpy("datetime64[us]").view(np.int64)
+        _reject(rejects, times == NO_TIME, f"the clocks of {options.timezone} skip or repeat that time. Add an offset.")
+    return times
+
+
+def _parsed(cells: Any, order: Any) -> Stamps:
+    return parse_times(cells, lambda: order)
+
+
+def _start_of_the_rest(times: Integers, stored: tuple[int, int] | None) -> int:
+    """Where the readings start that hang together with the stored history, or with most of the batch."""
+    if not len(times):
+        return 0
+    anchor = stored[0] if stored else int(np.sort(times)[len(times) // 2])
+    earlier = np.append(np.unique(times[times < anchor]), anchor)
+    jumps = np.flatnonzero(np.diff(earlier) > _FURTHEST_APART)
+    return int(earlier[jumps[-1] + 1] if len(jumps) else earlier[0])

@@ -1,0 +1,106 @@
+"""A piece of stored history: readings of any tags, as Parquet. A piece never changes once it is written.
+
+Each reading carries the number of the batch that brought it, and the highest number counts. So pieces may overlap,
+and any of them may be merged, in any order, without changing what the history holds.
+"""
+
+from collections.abc import Collection, Iterable, Mapping
+from itertools import pairwise
+from typing import NamedTuple, Self
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet
+
+from ingest.readings import NO_READINGS, Series, latest_order
+from physics.arrays import Floats, Integers
+
+
+class _Run(NamedTuple):
+    times: Integers
+    values: Floats
+    batches: Integers
+
+    def between(self, start: int, end: int) -> "_Run":
+        first, stop = self.times.searchsorted((start, end))
+        return _Run(self.times[first:stop], self.values[first:stop], self.batches[first:stop])
+
+
+def _joined(runs: list[_Run]) -> _Run:
+    if len(runs) == 1:
+        return runs[0]
+    run = _Run(*(np.concatenate(columns) for columns in zip(*runs, strict=True)))
+    if (np.diff(run.times) > 0).all():
+        return run
+    order = latest_order(run.times, run.batches)
+    return _Run(run.times[order], run.values[order], run.batches[order])
+
+
+class Piece:
+    def __init__(self, runs: Mapping[str, _Run]) -> None:
+        self._runs = {tag: run for tag, run in runs.items() if len(run.times)}
+        self.count = sum(len(run.times) for run in self._runs.values())
+
+    @classmethod
+    def of(cls, readings: Mapping[str, Series], batch: int) -> Self:
+        return cls({tag: _Run(*series, np.full(len(series.times), batch)) for tag, series in readings.items()})
+
+    @classmethod
+    def merged(
+        cls, pieces: Iterable["Piece"], tags: Collection[str] | None = None, span: tuple[int, int] | None = None
+    ) -> Self:
+        """The readings that count; if given, only those of ``tags``, and within ``span``, less its end."""
+        runs: dict[str, list[_Run]] = {}
+        for piece in pieces:
+            for tag in piece._runs if tags is None else piece._runs.keys() & tags:
+                runs.setdefault(tag, []).append(piece._runs[tag].between(*span) if span else piece._runs[tag])
+        return cls({tag: _joined(found) for tag, found in runs.items()})
+
+    @classmethod
+    def decoded(cls, content: bytes) -> Self:
+        file = pyarrow.parquet.ParquetFile(pa.BufferReader(content), page_checksum_verification=True)
+        table = file.read(use_threads=False).unify_dictionaries()
+        tags = table["tag"].combine_chunks()
+        codes, names = tags.indices.to_numpy(), tags.dictionary.to_pylist()
+        times, values, batches = table["time"].cast(pa.int64()), table["value"], table["batch"]
+        columns = [column.to_numpy() for column in (times, values, batches)]
+        edges = pairwise([0, *(np.flatnonzero(np.diff(codes)) + 1).tolist(), len(codes)])
+        return cls({names[codes[first]]: _Run(*(each[first:stop] for each in columns)) for first, stop in edges})
+
+    def encoded(self) -> bytes:
+        times, values, batches = (np.concatenate(columns) for columns in zip(*self._runs.values(), strict=True))
+        codes = np.repeat(np.arange(len(self._runs), dtype=np.int32), [len(run.times) for run in self._runs.values()])
+        table = pa.table(
+            {
+                "tag": pa.DictionaryArray.from_arrays(codes, list(self._runs)),
+                "time": pa.array(times, pa.timestamp("us", "UTC")),
+                "value": values,
+                "batch": batches,
+            }
+        )
+        sink = pa.BufferOutputStream()
+        pyarrow.parquet.write_table(
+            table,
+            sink,
+            compression="zstd",
+            use_dictionary=["tag", "value"],
+            column_encoding={"time": "DELTA_BINARY_PACKED", "batch": "DELTA_BINARY_PACKED"},
+            write_page_checksum=True,
+        )
+        return bytes(sink.getvalue())
+
+    def series(self, tag: str) -> Series:
+        return Series(*self._runs[tag][:2]) if tag in self._runs else NO_READINGS
+
+    def extents(self) -> dict[str, tuple[int, int]]:
+        return {tag: (int(run.times[0]), int(run.times[-1])) for tag, run in self._runs.items()}
+
+    def extent(self) -> tuple[int, int]:
+        firsts, lasts = zip(*self.extents().values(), strict=True)
+        return min(firsts), max(lasts)
+
+    def split_at_silences(self, longest: int) -> list["Piece"]:
+        """A stray late reading would otherwise make every read of the years between load this piece."""
+        times = np.unique(np.concatenate([run.times for run in self._runs.values()]))
+        stretches = np.split(times, np.flatnonzero(np.diff(times) > longest) + 1)
+        return [Piece.merged([self], None, (int(each[0]), int(each[-1]) + 1)) for each in stretches]

@@ -1,0 +1,77 @@
+"""A history as the ledger sees it: impossible readings are bad, and spikes are gone."""
+
+from collections.abc import Collection, Iterator, Mapping
+
+import numpy as np
+
+from ingest.history import History
+from ingest.quality import SPIKE_SPAN, TagRule, possible, spikes
+from ingest.readings import MICROSECONDS, Series
+from physics.units.constants import DAY, HOUR
+
+_FIRST_MARGIN = 2 * int(HOUR) * MICROSECONDS
+_LONGEST_STRIDE = 32 * int(DAY) * MICROSECONDS
+
+
+class ScreenedHistory:
+    def __init__(self, history: History, rules: Mapping[str, TagRule]) -> None:
+        self.raw, self.rules = history, rules
+
+    def windows(self, tags: Collection[str], start: int, end: int) -> dict[str, Series]:
+        """Each tag's readings from ``start`` to ``end``, with the nearest on either side if that can matter."""
+        found = self._around(tags, start, end)
+        return {tag: series.where(~spikes(series, self.rules[tag])) for tag, series in found.items()}
+
+    def spikes(self, tags: Collection[str], start: int, end: int) -> dict[str, Series]:
+        """The readings that were dropped as spikes."""
+        found = self._around(tags, start, end)
+        return {tag: each.where(spikes(each, self.rules[tag])).between(start, end + 1) for tag, each in found.items()}
+
+    def walk(self, tag: str, first: int = 0, last: int = 2**62, *, as_sent: bool = False) -> Iterator[Series]:
+        """A tag's readings from ``first`` to ``last`` in pieces, by time."""
+        extent = self.raw.extent(tag) or (0, -1)
+        stop = min(last, extent[1]) + 1
+        for start in range(max(first, extent[0]), stop, _LONGEST_STRIDE):
+            span = start, min(start + _LONGEST_STRIDE, stop)
+            yield (self.raw.read if as_sent else self.windows)([tag], *span)[tag].between(*span)
+
+    def outermost_good(self, bounds: Mapping[str, int | None], count: int, *, last: bool) -> dict[str, list[int]]:
+        """The times of each tag's first, or last, ``count`` good readings, from the outside in as far as its bound."""
+        sign = -1 if last else 1
+        found: dict[str, list[int]] = {tag: [] for tag in bounds}
+        # In signed time the search always runs upward.
+        left = {tag: sorted(sign * time for time in extent) for tag in bounds if (extent := self.raw.extent(tag))}
+        for tag, span in left.items():
+            span[1] = span[1] if (bound := bounds[tag]) is None else min(span[1], sign * bound)
+        stride = _FIRST_MARGIN
+        while left:
+            start = min(span[0] for span in left.values())
+            end = start + stride
+            tags = [tag for tag, span in left.items() if span[0] < end]
+            for tag, series in self.raw.read(tags, *((1 - end, 1 - start) if last else (start, end))).items():
+                good = series.times[~np.isnan(possible(series, self.rules[tag]).values)][::sign]
+                found[tag] += good[sign * good <= left[tag][1]][: count - len(found[tag])].tolist()
+                left[tag][0] = end
+            left = {tag: span for tag, span in left.items() if len(found[tag]) < count and span[0] <= span[1]}
+            stride = min(4 * stride, _LONGEST_STRIDE)
+        return found
+
+    def _around(self, tags: Collection[str], start: int, end: int) -> dict[str, Series]:
+        """Reads further out only for the tags that need it, since ``max_gap`` may be far longer than their spacing."""
+        found: dict[str, Series] = {}
+        before = after = _FIRST_MARGIN
+        while tags:
+            found |= self.raw.read(tags, start - before, end + after)
+            short_before = [tag for tag in tags if self._is_short(tag, found[tag], start, -before)]
+            short_after = [tag for tag in tags if self._is_short(tag, found[tag], end, after)]
+            before, after = before * (8 if short_before else 1), after * (8 if short_after else 1)
+            tags = {*short_before, *short_after}
+        return {tag: possible(series, self.rules[tag]) for tag, series in found.items()}
+
+    def _is_short(self, tag: str, series: Series, edge: int, margin: int) -> bool:
+        """Whether the margin may miss the nearest reading beyond the edge, or those that show it to be a spike."""
+        first, last = self.raw.extent(tag) or (edge, edge)
+        if abs(margin) > self.rules[tag].reach or not first <= edge + margin <= last:
+            return False
+        sure = edge + margin - int(np.sign(margin)) * 2 * SPIKE_SPAN
+        return not len(series.between(min(edge, sure), max(edge, sure)).times)

@@ -1,0 +1,1 @@
+"""Where the service fetches readings from. Sources only ever read."""

@@ -1,0 +1,97 @@
+"""What can be watched in a component, and the rules that watch it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from physics.components.results import Figures
+from physics.units import measures
+from physics.units.constants import DAY, HOUR, YEAR, ZERO_CELSIUS
+from physics.units.display import DisplayUnits, hours_text, percent_text
+from physics.units.measures import Measure
+
+Severity = Literal["info", "warning", "critical"]
+
+# Long-term limits are judged on this much running, never on one reading.
+JUDGING_TIME = 3 * DAY
+
+
+class Quantity(NamedTuple):
+    """How a metric's limit is read from the plant file, and how its values are given out."""
+
+    measure: Measure
+    # The unit in JSON, which is ``scale`` SI units with its zero at ``offset``.
+    unit: str
+    text: Callable[[float, DisplayUnits], str]
+    scale: float = 1.0
+    offset: float = 0.0
+    # The default for a rule of the user's; without one it is a share of the limit.
+    hysteresis: float | None = None
+
+    def in_json(self, value: float) -> float:
+        return float(f"{(value - self.offset) / self.scale:.12g}")
+
+
+def _shown_as(name: str) -> Callable[[float, DisplayUnits], str]:
+    return lambda value, units: getattr(units, name).text(value)
+
+
+TEMPERATURE = Quantity(measures.TEMPERATURE, "degC", _shown_as("temperature"), offset=ZERO_CELSIUS, hysteresis=3.0)
+TEMPERATURE_DIFFERENCE = Quantity(
+    Measure("a temperature difference", ("K", "degF"), is_difference=True),
+    "K",
+    _shown_as("temperature_difference"),
+    hysteresis=3.0,
+)
+HEAT_FLUX = Quantity(measures.HEAT_FLUX, "kW/m2", _shown_as("heat_flux"), 1e3)
+WALL = Quantity(measures.LENGTH, "mm", _shown_as("wall"), 1e-3)
+OXIDE = Quantity(measures.LENGTH, "um", _shown_as("oxide"), 1e-6)
+SHARE = Quantity(measures.RATIO, "1", lambda value, _: percent_text(value), hysteresis=0.02)
+DURATION = Quantity(measures.DURATION, "h", lambda value, _: hours_text(value), HOUR)
+SHARE_PER_YEAR = Quantity(
+    Measure("a share per time", ("%/year",), 0),
+    "1/year",
+    lambda value, _: f"{100 * value * YEAR:,.0f} % a year",
+    1 / YEAR,
+)
+
+
+@dataclass(frozen=True)
+class Metric:
+    name: str
+    # What a sentence calls it.
+    label: str
+    quantity: Quantity
+    # Its row in what the model observes at each step, if it has one. Those have trends.
+    row: int | None = None
+    # For a slow metric, which rules take from the summary instead: its SI value, or None while it is unknown.
+    from_summary: Callable[[Figures], float | None] | None = None
+    # Whether a bank goes by its lowest tube.
+    lowest_is_worst: bool = False
+    # The key of the result that holds its highest value at the last reading, if there is one.
+    result_key: str | None = None
+
+
+@dataclass(frozen=True)
+class Rule:
+    """Fires once its metric has been past ``limit`` for ``hold``. Values are in SI and times in seconds."""
+
+    id: str
+    metric: Metric
+    limit: float
+    severity: Severity
+    # What happened, in a few words; and what to check.
+    title: str
+    advice: str
+    is_below: bool = False
+    hold: float = 0.0
+    # It resolves once the metric has been back inside the limit by ``hysteresis`` for ``clear_after``.
+    hysteresis: float = 0.0
+    clear_after: float = 0.0
+    # If not zero, the rule judges the metric's running mean over this much of the time in which it is known.
+    mean_over: float = 0.0
+
+    def definition(self) -> list[str | float]:
+        """All that decides when it fires."""
+        numbers = (self.limit, self.is_below, self.hold, self.hysteresis, self.clear_after, self.mean_over)
+        return [self.id, self.metric.name, *map(float, numbers)]

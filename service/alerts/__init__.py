@@ -1,0 +1,1 @@
+"""From rules to alerts, and from alerts to the people who must know."""

@@ -1,0 +1,138 @@
+"""Matching a replay's episodes with the alerts on record, so that each is one alert however often it is replayed."""
+
+import json
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from sqlalchemy import Connection, RowMapping, select
+
+from ingest.readings import MICROSECONDS
+from physics.components.metrics import Rule
+from service.alerts import records, watch_kernel, wording
+from service.alerts.watches import Episode, last_clear
+from service.ledger.chunks import Grid
+from service.ledger.run import Standing
+from service.plant.members import Member
+from service.store import tables
+
+_columns = tables.alerts.c
+
+
+def firing_rules(connection: Connection) -> list[tuple[str, str]]:
+    query = select(_columns.subject, _columns.rule).where(_columns.state == "firing")
+    return [(subject, rule) for subject, rule in connection.execute(query)]
+
+
+def record_episodes(
+    connection: Connection,
+    grid: Grid,
+    episodes: Iterable[Episode],
+    since: Mapping[str, float],
+    standings: Mapping[str, Standing],
+    now: float,
+) -> None:
+    """``episodes`` are all that each member has had from its time in ``since``; others' alerts are left alone."""
+    found: dict[tuple[str, str], list[Episode]] = {}
+    for episode in episodes:
+        found.setdefault((episode.member.key, episode.rule.id), []).append(episode)
+    recorder = _Recorder(connection, grid, standings, now)
+    for alert in _alerts_since(connection, since, grid.step):
+        own = found.get((alert["subject"], alert["rule"]), [])
+        if match := _match(alert, own, grid.step):
+            own.remove(match)
+            records.change(connection, alert, recorder.fields(match), now)
+        elif alert["state"] != "resolved" and not recorder.withdraws(alert):
+            # It stands, so a breach that is only pending is part of it.
+            own[:] = [each for each in own if each.fired is not None]
+    for episode in sorted((each for own in found.values() for each in own), key=lambda each: each.started):
+        records.create(connection, recorder.fields(episode), now)
+
+
+def _alerts_since(connection: Connection, since: Mapping[str, float], step: float) -> list[RowMapping]:
+    """The active ones first, since an episode that now spans several alerts belongs to that one."""
+    earliest = max(min(since.values(), default=0.0) - step, 0.0)
+    query = select(tables.alerts).where(_columns.ended.is_(None) | (_columns.ended >= earliest))
+    rows = connection.execute(query.where(~_columns.subject.startswith("service:"))).mappings()
+    kept = [row for row in rows if row["ended"] is None or row["ended"] >= since.get(row["subject"], math.inf) - step]
+    return sorted(kept, key=lambda row: (row["ended"] is not None, row["state"] == "pending", -row["started"]))
+
+
+def _match(alert: RowMapping, episodes: Sequence[Episode], step: float) -> Episode | None:
+    """Of the episodes that overlap it, the one that was under way when it was last judged."""
+    last_seen, alert_end = alert["ended"] or alert["seen"], alert["ended"] or math.inf
+    overlapping = [
+        each
+        for each in episodes
+        if each.started < alert_end
+        and (each.ended or math.inf) >= alert["started"] - step
+        and (each.fired is not None or alert["state"] == "pending")
+    ] or [each for each in episodes if each.fired is not None and each.started == alert["started"]]
+    begun = [each for each in overlapping if each.started <= last_seen]
+    return begun[-1] if begun else next(iter(overlapping), None)
+
+
+class _Recorder:
+    def __init__(self, connection: Connection, grid: Grid, standings: Mapping[str, Standing], now: float) -> None:
+        self._connection, self._grid, self._standings, self._now = connection, grid, standings, now
+        self._members = {member.key: member for member in grid.plant.members}
+
+    def fields(self, episode: Episode) -> dict[str, Any]:
+        member, rule, plant = episode.member, episode.rule, self._grid.plant
+        name, has_ended = member.component.id, episode.ended is not None
+        fields = {
+            "subject": member.key,
+            "rule": rule.id,
+            "definition": json.dumps(rule.definition()),
+            "component": None if member.is_sensor else name,
+            "tag": name if member.is_sensor else None,
+            "part": None if episode.part == name else episode.part,
+            "parts": episode.parts,
+            "severity": rule.severity,
+            "state": "resolved" if has_ended else "pending" if episode.fired is None else "firing",
+            "started": episode.started,
+            "fired": episode.fired,
+            "ended": episode.ended,
+            "seen": episode.ended or self._grid.end,
+            "metric": rule.metric.name,
+            "unit": rule.metric.quantity.unit,
+            "title": f"{rule.title}: {wording.place(episode)}",
+            "message": wording.message(plant, episode),
+            "resolution": wording.recovery(plant, episode) if has_ended else None,
+        }
+        numbers = {"value": episode.value, "peak": episode.peak, "limit": rule.limit}
+        return fields | {name: _in_json(rule, value) for name, value in numbers.items()}
+
+    def withdraws(self, alert: RowMapping) -> bool:
+        """Ends an active alert that the replay did not find, unless all that happened is that its data was lost."""
+        member = self._members.get(alert["subject"])
+        if member and member.key not in self._standings:
+            return False
+        rule = next((rule for rule in member.rules if rule.id == alert["rule"]), None) if member else None
+        ended, more = max(self._grid.end, alert["started"]), {}
+        if member is None or rule is None:
+            reason = "Its rule, or what the rule watched, is no longer in the plant file."
+        elif json.dumps(rule.definition()) != alert["definition"]:
+            reason = "Its rule was changed in the plant file, and the new one does not fire."
+        else:
+            states = np.frombuffer(self._standings[member.key].watches, watch_kernel.STATE)
+            cleared, value = last_clear(member, rule, alert["part"], states)
+            if alert["state"] == "firing" and cleared < min(alert["started"], self._grid.end) - self._grid.step / 2:
+                return False
+            reason, more = self._reason(member, alert), {"value": _in_json(rule, value)}
+        records.withdraw(self._connection, alert, ended, reason, self._now, **more)
+        return True
+
+    def _reason(self, member: Member, alert: RowMapping) -> str:
+        plant, history = self._grid.plant, self._grid.timeline.history
+        span = (round(time * MICROSECONDS) for time in (alert["started"] - self._grid.step, alert["seen"]))
+        for tag, spikes in history.spikes(member.tags[:1] if member.is_sensor else member.tags, *span).items():
+            if len(spikes.times):
+                reading = f"{tag} = {spikes.values[-1]:.5g} at {plant.local(spikes.times[-1] / MICROSECONDS)}"
+                return f"The reading that raised it ({reading}) was rejected as a spike: the next did not confirm it."
+        return "The limit was not passed after all, by later or corrected readings, an inspection or the plant file."
+
+
+def _in_json(rule: Rule, value: float) -> float | None:
+    return rule.metric.quantity.in_json(value) if math.isfinite(value) else None

@@ -1,0 +1,92 @@
+"""Alerts on the service itself. They go by the clock, because they are about readings that do not come."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import NamedTuple
+
+from sqlalchemy import Connection, select
+
+from ingest.readings import MICROSECONDS
+from physics.units.constants import HOUR
+from physics.units.display import hours_text
+from service.alerts import records
+from service.plant.plant import Plant
+from service.store import tables
+from service.store.database import get_fact
+from service.store.readings import stored_span
+
+SOURCE_JOB, DELIVERY_JOB = "source ", "delivery "
+
+
+class Fault(NamedTuple):
+    rule: str
+    name: str
+    since: float
+    text: str
+    # In hours, for a fault that has a size.
+    value: float | None = None
+    limit: float | None = None
+
+
+def needed_writes(
+    connection: Connection, plant: Plant, now: float, *, is_catching_up: bool
+) -> list[Callable[[Connection], None]]:
+    """What brings the service's alerts into line with its faults. Nearly always that is nothing.
+
+    While the sources catch up after a start, old data is not yet a fault.
+    """
+    found = [*_failing_jobs(connection), *_silent_feed(connection, plant, now)]
+    faults = {(each.rule, f"service:{each.name}"): each for each in found if each.rule in plant.service_rules}
+    columns = tables.alerts.c
+    query = select(tables.alerts).where(columns.ended.is_(None), columns.subject.startswith("service:"))
+    writes: list[Callable[[Connection], None]] = []
+    for alert in connection.execute(query).mappings():
+        fault = faults.pop((alert["rule"], alert["subject"]), None)
+        if fault is None:
+            reason = f"It was over at {plant.local(now)}."
+            writes.append(partial(records.withdraw, alert=alert, ended=now, resolution=reason, now=now))
+        elif alert["state"] == "pending" and (fields := _fields(plant, fault, now))["state"] == "firing":
+            writes.append(partial(records.change, alert=alert, fields=fields, now=now))
+    new = [fault for fault in faults.values() if not (is_catching_up and fault.rule == "no-data")]
+    return writes + [partial(records.create, fields=_fields(plant, fault, now), now=now) for fault in new]
+
+
+def _fields(plant: Plant, fault: Fault, now: float) -> dict[str, object]:
+    rule = plant.service_rules[fault.rule]
+    is_firing, title = now >= fault.since + rule.hold, rule.title + (f": {fault.name}" if fault.name else "")
+    return {
+        "subject": f"service:{fault.name}",
+        "rule": fault.rule,
+        "severity": rule.severity,
+        "state": "firing" if is_firing else "pending",
+        "started": fault.since,
+        "fired": now if is_firing else None,
+        "unit": None if fault.value is None else "h",
+        "value": fault.value,
+        "peak": fault.value,
+        "limit": fault.limit,
+        "title": title,
+        "message": f"{title}. {fault.text} {rule.advice}",
+    }
+
+
+def _failing_jobs(connection: Connection) -> Iterator[Fault]:
+    for job in connection.execute(select(tables.jobs).where(tables.jobs.c.error.is_not(None))):
+        if job.name.startswith(SOURCE_JOB):
+            yield Fault("source-down", job.name.removeprefix(SOURCE_JOB), job.failing_since, job.error)
+        else:
+            yield Fault("job-failing", job.name, job.failing_since, job.error)
+
+
+def _silent_feed(connection: Connection, plant: Plant, now: float) -> Iterator[Fault]:
+    span = stored_span(connection)
+    if not (span and get_fact(connection, "is_live")):
+        return
+    newest = span[1] / MICROSECONDS
+    limit = min((plant.tag_rules[tag].max_gap for tag in plant.tags_in_use()), default=plant.settings.max_gap)
+    boilers = {component.boiler for component in plant.components}
+    operations = [plant.operations.get(boiler) or plant.operations[None] for boiler in boilers]
+    silence = now - newest - min((float(each.outage_time(newest, now)) for each in operations), default=0.0)
+    if silence > limit:
+        text = f"The last is of {plant.local(newest)}, which is more than max_gap ({hours_text(limit)}) ago."
+        yield Fault("no-data", "", now - (silence - limit), text, silence / HOUR, limit / HOUR)

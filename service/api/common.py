@@ -1,0 +1,110 @@
+"""What several routes share: the service, paging, times, look-ups and CSV."""
+
+import csv
+import datetime as dt
+import io
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Annotated, Any, TypeVar
+
+from fastapi import Depends, HTTPException, Path, Query, Request, Response
+from fastapi.responses import StreamingResponse
+from pydantic import AwareDatetime
+from sqlalchemy import Connection, RowMapping, Select, Table, func, select
+
+from physics.errors import listing, suggestion
+from service.running.service import Service
+
+Item = TypeVar("Item")
+_LARGEST_ID, _ROWS_AT_ONCE = 2**53, 5000
+# PostgreSQL takes no NUL in text, and no name has a control character.
+PRINTABLE = r"^[^\x00-\x1f]*$"
+
+
+async def _service(request: Request) -> Service:
+    service: Service = request.app.state.service
+    return service
+
+
+TheService = Annotated[Service, Depends(_service)]
+Id = Annotated[int, Path(ge=1, le=_LARGEST_ID)]
+Filter = Annotated[str | None, Query(max_length=200, pattern=PRINTABLE)]
+Time = Annotated[AwareDatetime | None, Query(description="ISO 8601 with a zone, such as 2024-01-01T00:00:00Z.")]
+
+
+class Pager:
+    """A page is a plain list. The headers give the count of all items, and a link to the next page."""
+
+    def __init__(
+        self,
+        request: Request,
+        response: Response,
+        limit: Annotated[int, Query(ge=1, le=1000)] = 100,
+        offset: Annotated[int, Query(ge=0, le=_LARGEST_ID)] = 0,
+    ) -> None:
+        self._request, self._response, self._limit, self._offset = request, response, limit, offset
+
+    def of(self, items: Sequence[Item]) -> Sequence[Item]:
+        self._describe(len(items))
+        return items[self._offset : self._offset + self._limit]
+
+    def rows(self, connection: Connection, query: Select[Any]) -> Sequence[RowMapping]:
+        self._describe(connection.scalar(select(func.count()).select_from(query.order_by(None).subquery())) or 0)
+        return connection.execute(query.limit(self._limit).offset(self._offset)).mappings().all()
+
+    def _describe(self, total: int) -> None:
+        self._response.headers["x-total-count"] = str(total)
+        if self._offset + self._limit < total:
+            following = self._request.url.include_query_params(offset=self._offset + self._limit)
+            path = self._request.scope["raw_path"].decode("latin-1")
+            self._response.headers["link"] = f'<{path}?{following.query}>; rel="next"'
+
+
+Page = Annotated[Pager, Depends()]
+
+
+def row_by_id(connection: Connection, table: Table, number: int, noun: str) -> RowMapping:
+    row = connection.execute(select(table).where(table.c.id == number)).mappings().first()
+    if row is None:
+        raise HTTPException(404, f"There is no {noun} {number}.")
+    return row
+
+
+def not_known(noun: str, name: str, known: Iterable[str]) -> HTTPException:
+    names = list(known)
+    advice = suggestion(name, names, f"Choose from {listing(names, 20)}.")
+    return HTTPException(404, f'There is no {noun} "{name[:200]}". {advice}')
+
+
+def clipped(start: dt.datetime | None, end: dt.datetime | None, first: float, last: float) -> tuple[float, float]:
+    """The part of a span, in seconds since 1970, that was asked for. It is empty if it ends before it starts."""
+    if start and end and end < start:
+        raise HTTPException(422, "end is before start. Swap them.")
+    return max(start.timestamp(), first) if start else first, min(end.timestamp(), last) if end else last
+
+
+CSV_REPLY: dict[int | str, dict[str, Any]] = {200: {"content": {"text/csv": {"schema": {"type": "string"}}}}}
+
+
+def csv_reply(name: str, headings: Sequence[str], rows: Iterable[Iterable[object]]) -> StreamingResponse:
+    def blocks() -> Iterator[str]:
+        text = io.StringIO()
+        # The mark makes Excel read it as UTF-8.
+        text.write("\N{BYTE ORDER MARK}")
+        writer = csv.writer(text)
+        writer.writerow(map(_cell, headings))
+        for count, row in enumerate(rows, 1):
+            writer.writerow(map(_cell, row))
+            if count % _ROWS_AT_ONCE == 0:
+                yield text.getvalue()
+                text.seek(0)
+                text.truncate()
+        yield text.getvalue()
+
+    return StreamingResponse(blocks(), 200, {"content-disposition": f'attachment; filename="{name}"'}, "text/csv")
+
+
+def _cell(value: object) -> object:
+    """Text that a spreadsheet would run as a formula is marked as text."""
+    if isinstance(value, dt.datetime):
+        return value.isoformat().replace("+00:00", "Z")
+    return f"'{value}" if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")) else value

@@ -1,0 +1,71 @@
+"""The service's jobs, and its plant file."""
+
+import datetime as dt
+from typing import Annotated
+
+from fastapi import APIRouter, HTTPException, Path
+from fastapi.responses import PlainTextResponse
+from pydantic import BaseModel, Field
+from sqlalchemy import select
+
+from service.alerts.views import moment
+from service.api.common import PRINTABLE, TheService
+from service.store import tables
+
+router = APIRouter(tags=["operation"])
+
+
+class JobState(BaseModel):
+    name: str
+    running: bool
+    last_run_at: dt.datetime | None = Field(description="The last run that had something to do.")
+    seconds: float | None
+    outcome: str | None = Field(description="Of the last run that succeeded.")
+    error: str | None
+    failing_since: dt.datetime | None
+    next_run_at: dt.datetime | None = Field(description="For a job on a cron schedule.")
+
+
+class PlantState(BaseModel):
+    name: str
+    version: str = Field(description="Of the plant file that is in force.")
+    problems: list[str] = Field(description="Why the file on the disk is not the one in force.")
+
+
+@router.get("/jobs")
+def list_jobs(service: TheService) -> list[JobState]:
+    return [
+        JobState(
+            name=name,
+            running=job.is_running,
+            last_run_at=moment(job.record.last_run),
+            seconds=job.record.seconds,
+            outcome=job.record.outcome,
+            error=job.record.error,
+            failing_since=moment(job.record.failing_since),
+            next_run_at=moment(service.next_run(name)),
+        )
+        for name, job in service.scheduler.jobs.items()
+    ]
+
+
+@router.get("/plant")
+def get_plant(service: TheService) -> PlantState:
+    return PlantState(name=service.plant.name, version=service.plant.version, problems=list(service.plant_problems))
+
+
+@router.post("/plant/reload")
+def reload_plant(service: TheService) -> PlantState:
+    """The service notices an edit by itself within a second. This says at once whether it was taken."""
+    service.reload()
+    return get_plant(service)
+
+
+@router.get("/plant/versions/{version}", response_class=PlainTextResponse)
+def get_plant_file(service: TheService, version: Annotated[str, Path(pattern=PRINTABLE)]) -> str:
+    """The plant file of a kept assessment, less the paths of its addresses."""
+    with service.store.reading() as connection:
+        text: str | None = connection.scalar(select(tables.plants.c.text).where(tables.plants.c.version == version))
+    if text is None:
+        raise HTTPException(404, "No kept assessment has that plant file version.")
+    return text

@@ -1,0 +1,215 @@
+"""Readings in, as JSON or as files, and out again as they were sent."""
+
+import datetime as dt
+import json
+import math
+import shutil
+import tempfile
+import time
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import IO, Annotated, Any
+
+from fastapi import APIRouter, HTTPException, Query, Request
+from fastapi.concurrency import run_in_threadpool
+from fastapi.responses import StreamingResponse
+from pydantic import BaseModel, Field
+from starlette.datastructures import UploadFile
+
+from ingest.batches import read_batch
+from ingest.files.cells import printable
+from ingest.readings import MICROSECONDS, as_datetime
+from ingest.screened import ScreenedHistory
+from physics.errors import InputError
+from service.api.common import CSV_REPLY, Page, TheService, Time, clipped, csv_reply, not_known
+from service.api.gate import LARGEST_BATCH, too_large
+from service.importing import import_files
+from service.running.service import Service
+from service.store.history import StoredHistory
+from service.store.readings import Receipt, add_batch, stored_span
+
+router = APIRouter(tags=["readings"])
+
+_REJECTS_LISTED, _MOST_FILES, _MOST_READINGS = 1000, 100, 500_000
+_SHAPE = 'Send {"readings": [{"tag": "T_OUT", "time": "2024-01-01T00:00:00Z", "value": 541.2}]}.'
+_READING = {
+    "type": "object",
+    "required": ["tag", "time", "value"],
+    "properties": {
+        "tag": {"type": "string"},
+        "time": {"type": "string", "format": "date-time"},
+        "value": {"type": "number", "description": "In the tag's unit."},
+        "quality": {"enum": ["good", "bad"], "description": "A bad reading makes a gap."},
+    },
+}
+_FILE = {"type": "string", "format": "binary"}
+_BODIES = {
+    "application/json": {
+        "type": "object",
+        "required": ["readings"],
+        "properties": {"readings": {"type": "array", "items": _READING}},
+    },
+    "multipart/form-data": {"type": "object", "required": ["file"], "properties": {"file": _FILE}},
+    "text/csv": _FILE,
+}
+
+
+class Rejected(BaseModel):
+    index: int = Field(description="Its place in the batch, from 0.")
+    tag: str | None
+    time: str | None
+    reason: str
+
+
+class Stored(BaseModel):
+    """What is now on the disk."""
+
+    accepted: int = Field(description="The sum of the next three.")
+    added: int
+    corrected: int = Field(description="These replaced another value of the same tag and time.")
+    repeated: int = Field(description="These were stored already.")
+    rejected_count: int
+    rejected: list[Rejected] = Field(description=f"Of a JSON batch: the first {_REJECTS_LISTED} that were not stored.")
+    warnings: list[str] = Field(description="Readings that count as gaps; for files, all rejects, with their lines.")
+
+
+def _stored(receipt: Receipt, warnings: list[str], count: int, rejected: list[Rejected]) -> Stored:
+    counts = {name: getattr(receipt, name) for name in ("added", "corrected", "repeated")}
+    return Stored(accepted=sum(counts.values()), **counts, rejected_count=count, rejected=rejected, warnings=warnings)
+
+
+@router.post(
+    "/readings",
+    openapi_extra={"requestBody": {"required": True, "content": {key: {"schema": it} for key, it in _BODIES.items()}}},
+)
+async def add_readings(request: Request, service: TheService) -> Stored:
+    """Answers only once the readings are on the disk. A repeat is harmless, and a new value replaces the old one."""
+    kind = request.headers.get("content-type", "").partition(";")[0].strip().lower()
+    if "json" in kind:
+        stored = await run_in_threadpool(_add_json, service, await request.body())
+    elif kind == "multipart/form-data":
+        async with request.form(max_files=_MOST_FILES) as form:
+            files = [(each.filename, each.file) for _, each in form.multi_items() if isinstance(each, UploadFile)]
+            stored = await run_in_threadpool(_add_files, service, files)
+    else:
+        with service.store.explaining("written"), tempfile.TemporaryFile() as body:
+            async for block in request.stream():
+                body.write(block)
+            stored = await run_in_threadpool(_add_unnamed, service, body)
+    service.wake_ledger()
+    return stored
+
+
+def _add_unnamed(service: Service, body: IO[bytes]) -> Stored:
+    """`curl -d` and many scripts send JSON under another type."""
+    size = body.tell()
+    body.seek(0)
+    if not body.read(100).lstrip().startswith((b"{", b'[{"')):
+        return _add_files(service, [(None, body)])
+    if size > LARGEST_BATCH:
+        raise too_large(LARGEST_BATCH)
+    body.seek(0)
+    return _add_json(service, body.read())
+
+
+def _add_json(service: Service, body: bytes) -> Stored:
+    try:
+        document = json.loads(body)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"The body is not JSON: {error}. {_SHAPE}") from None
+    entries = document.get("readings") if isinstance(document, dict) else None
+    if not isinstance(entries, list):
+        raise InputError(f"The body has no list of readings. {_SHAPE}")
+    if len(entries) > _MOST_READINGS:
+        raise HTTPException(413, f"The batch has over {_MOST_READINGS:,} readings. Send it in parts.")
+    plant = service.plant
+    with service.store.reading() as connection:
+        span = stored_span(connection)
+    batch = read_batch(entries, plant.read_options(), time.time(), span)
+    warnings = [
+        f"{count:,} stored, but counted as a gap: {plant.tag_rules[tag].impossible_reason(tag)}."
+        for tag, series in batch.readings.items()
+        if (count := int(plant.tag_rules[tag].is_impossible(series.values).sum()))
+    ]
+    listed = sorted(batch.rejects)[:_REJECTS_LISTED]
+    rejected = [_rejected(index, entries[index], batch.rejects[index]) for index in listed]
+    return _stored(add_batch(service.store, batch.readings), warnings, len(batch.rejects), rejected)
+
+
+def _rejected(index: int, entry: Any, reason: str) -> Rejected:
+    given = entry if isinstance(entry, dict) else {}
+    tag, stamp = (printable(str(given[key])[:200]) if key in given else None for key in ("tag", "time"))
+    return Rejected(index=index, tag=tag, time=stamp, reason=reason[0].upper() + reason[1:])
+
+
+def _add_files(service: Service, files: Sequence[tuple[str | None, IO[bytes]]]) -> Stored:
+    if not files:
+        raise InputError("The form holds no file. Attach one.")
+    with service.store.explaining("written"), tempfile.TemporaryDirectory() as folder:
+        # The sender's name for a file appears in messages, and never in a path.
+        names = {}
+        for number, (name, content) in enumerate(files):
+            path = Path(folder) / f"{number}.upload"
+            names[str(path)] = printable((name or "The upload")[:100])
+            content.seek(0)
+            with path.open("wb") as copy:
+                shutil.copyfileobj(content, copy)
+
+        def named(text: str) -> str:
+            return next((text.replace(path, name) for path, name in names.items() if path in text), text)
+
+        try:
+            done = import_files(service.store, service.plant, list(names))
+        except InputError as error:
+            raise InputError(*map(named, error.problems)) from None
+    count = sum(rejects.count for report in done.reports for rejects in report.rejects.values())
+    return _stored(done.receipt, [named(warning) for warning in done.warnings], count, [])
+
+
+class TagState(BaseModel):
+    name: str
+    unit: str | None
+    description: str
+    first_reading_at: dt.datetime | None
+    last_reading_at: dt.datetime | None
+
+
+@router.get("/tags")
+def list_tags(service: TheService, page: Page) -> list[TagState]:
+    with service.store.reading() as connection:
+        extents = StoredHistory(service.store, connection).extents
+    return [
+        TagState(
+            name=name,
+            unit=tag.unit.text if tag.unit else None,
+            description=tag.description,
+            first_reading_at=as_datetime(extents[name][0]) if name in extents else None,
+            last_reading_at=as_datetime(extents[name][1]) if name in extents else None,
+        )
+        for name, tag in page.of(list(service.plant.tags.items()))
+    ]
+
+
+@router.get("/readings.csv", response_class=StreamingResponse, responses=CSV_REPLY)
+def export_readings(
+    service: TheService,
+    tag: Annotated[list[str] | None, Query(description="Repeatable; all by default.")] = None,
+    start: Time = None,
+    end: Time = None,
+) -> StreamingResponse:
+    """The readings as they were sent, tag by tag. A bad one has no value."""
+    plant = service.plant
+    for name in tag or ():
+        if name not in plant.tags:
+            raise not_known("tag", name, plant.tags)
+    first, last = (round(each * MICROSECONDS) for each in clipped(start, end, 0, time.time() + 1e9))
+
+    def rows() -> Iterator[tuple[object, ...]]:
+        with service.store.reading() as connection:
+            history = ScreenedHistory(StoredHistory(service.store, connection), plant.tag_rules)
+            for name in dict.fromkeys(tag or plant.tags):
+                for times, values in history.walk(name, first, last, as_sent=True):
+                    for moment, value in zip(times.tolist(), values.tolist(), strict=True):
+                        yield name, as_datetime(moment), None if math.isnan(value) else value
+
+    return csv_reply("readings.csv", ("tag", "time", "value"), rows())

@@ -1,0 +1,64 @@
+"""Adding files to a store, and assessing what it holds."""
+
+import time
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ingest.batches import latest_allowed
+from ingest.history import TemporaryHistory
+from ingest.loading import Data
+from ingest.readings import ReadReport
+from ingest.screened import ScreenedHistory
+from ingest.timeline import Outline
+from physics.components.results import Assessment
+from physics.errors import InputError
+from service.intake import load_all, report_warnings
+from service.ledger.assessment import Progress, assess_timeline, require_components
+from service.ledger.keeper import Keeper, data_warnings
+from service.plant.plant import Plant
+from service.store.database import Store, get_fact
+from service.store.history import StoredHistory
+from service.store.inspections import all_inspections
+from service.store.opening import is_served
+from service.store.readings import Receipt, add_history
+
+_NOT_KEPT = "A service is running on this store with another plant file, so this assessment was not kept."
+
+
+class Imported(NamedTuple):
+    receipt: Receipt
+    reports: list[ReadReport]
+    warnings: list[str]
+
+
+def import_files(store: Store, plant: Plant, sources: Sequence[Data]) -> Imported:
+    """All of them, or if one cannot be read, none. Where they overlap, the later one counts."""
+    with store.explaining("written"), TemporaryHistory() as history:
+        reports = load_all(plant.loader(latest_allowed(time.time())), sources, history)
+        if not any(history.extent(tag) for tag in plant.tags):
+            raise InputError("There is no reading to store. Check the file's rows.", *report_warnings(reports))
+        return Imported(add_history(store, history), reports, report_warnings(reports))
+
+
+def assess_store(store: Store, plant: Plant, progress: Progress | None = None) -> Assessment:
+    """Brings the ledger up to the last stored reading, and keeps the assessment.
+
+    Trying out another plant file must not rewind the ledger of a running service or page anybody, so then nothing
+    is written.
+    """
+    require_components(plant)
+    with store.reading() as connection:
+        is_trial = get_fact(connection, "served plant") != plant.version and is_served(store)
+    made = _trial(store, plant, progress) if is_trial else Keeper(store).update(lambda: plant, "command", progress)
+    if made is None:
+        raise InputError(f"{store.folder}: holds no good reading of a declared tag. Add some with `boilerlife import`.")
+    return Assessment(**{name: getattr(made, name) for name in Assessment.model_fields})
+
+
+def _trial(store: Store, plant: Plant, progress: Progress | None) -> Assessment | None:
+    with store.reading() as connection:
+        timeline = Outline().timeline(ScreenedHistory(StoredHistory(store, connection), plant.tag_rules))
+        if not timeline.spans:
+            return None
+        warnings = [*data_warnings(plant, timeline), _NOT_KEPT]
+        return assess_timeline(plant, timeline, all_inspections(connection, plant), warnings, progress)

@@ -1,0 +1,162 @@
+"""What each member's stored ledger was computed from, and how far back a change of that reaches."""
+
+import hashlib
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from sqlalchemy import Connection, select
+
+import ingest
+import physics
+import service
+from ingest.readings import MICROSECONDS
+from physics.components.conditions import Operation
+from physics.components.inspection import Inspection
+from physics.materials.material import Material
+from service.ledger.chunks import Grid
+from service.plant.members import Member
+from service.plant.plant import Plant
+from service.store import tables
+from service.store.database import put
+from service.store.readings import TagChange
+
+
+class Account(NamedTuple):
+    # The hour of the newest checkpoint that holds, and up to which alerts are on record. None: start anew.
+    head: int | None = None
+    # Digests of what acts on the whole history, by cause; and [time, cause, digest] of what acts from a time on.
+    basis: dict[str, str] = {}  # noqa: RUF012 (never changed in place)
+    dated: Sequence[list[Any]] = ()
+    # The step up to which readings had a say in the opening state, and where the history ended then.
+    opened_until: int = 0
+    opened_at: int = 0
+    is_opening_stale: bool = False
+    # Why it has moved since the last kept assessment: [cause, detail, tag or "", time].
+    reasons: Sequence[list[Any]] = ()
+    error: str | None = None
+
+    def is_based_on(self, plant: Plant, member: Member) -> bool:
+        return plant_bases(plant, [member])[member.key].items() <= self.basis.items()
+
+    def with_reasons(self, reasons: Iterable[list[Any]]) -> "Account":
+        earliest: dict[tuple[str, ...], float] = {}
+        for *what, time in (*self.reasons, *reasons):
+            earliest[tuple(what)] = min(time, earliest.get(tuple(what), math.inf))
+        return self._replace(reasons=[[*what, time] for what, time in earliest.items()])
+
+
+def load_accounts(connection: Connection, only: str | None = None) -> dict[str, Account]:
+    """One from another program keeps only what every program writes."""
+    query = select(tables.accounts).where(tables.accounts.c.member == only) if only else select(tables.accounts)
+    return {
+        member: Account(**account) if account.keys() == set(Account._fields) else Account(basis=account["basis"])
+        for member, account in connection.execute(query)
+    }
+
+
+def save_accounts(connection: Connection, accounts: Mapping[str, Account]) -> None:
+    put(connection, tables.accounts, [{"member": key, "account": each._asdict()} for key, each in accounts.items()])
+
+
+def digest(*things: object) -> str:
+    return hashlib.sha256(repr(things).encode()).hexdigest()[:16]
+
+
+@cache
+def _program() -> str:
+    """Of the source itself, so that no release can forget to say that its states differ."""
+    folders = [Path(package.__file__ or "").parent for package in (physics, ingest, service)]
+    patterns = (["**/*.py"], ["grid.py", "quality.py", "screened.py"], ["ledger/*.py", "alerts/watch*.py"])
+    files = (path for folder, own in zip(folders, patterns, strict=True) for each in own for path in folder.glob(each))
+    return digest(*(path.read_bytes() for path in sorted(files)))
+
+
+def plant_bases(plant: Plant, members: Iterable[Member]) -> dict[str, dict[str, str]]:
+    """For each member, the part of its basis that the readings do not decide."""
+    settings, materials = plant.settings, _MaterialDigests()
+    bases = {}
+    for member in members:
+        running = _operation(plant, member)
+        fields = [(name, materials.of(value)) for name, value in member.component if name != "description"]
+        tags = [plant.tag_rules[tag] for tag in member.tags], running.running_tag, running.running_above
+        bases[member.key] = {
+            "program": _program(),
+            "plant file": digest(fields, tags, settings.step, settings.atmosphere),
+            "rules": digest([rule.definition() for rule in member.rules]),
+        }
+    return bases
+
+
+class _MaterialDigests(dict[int, str]):
+    """A material is long to write out, and many components share one."""
+
+    def of(self, value: object) -> object:
+        if not isinstance(value, Material):
+            return value
+        if id(value) not in self:
+            self[id(value)] = digest(value)
+        return self[id(value)]
+
+
+def _operation(plant: Plant, member: Member) -> Operation:
+    return plant.operations.get(member.component.boiler) or plant.operations[None]
+
+
+class Revision(NamedTuple):
+    """A member's account with today's basis, and the time from which its ledger no longer holds."""
+
+    account: Account
+    since: float
+
+
+class Auditor:
+    """Compares accounts with the plant and the history as they are now."""
+
+    def __init__(
+        self,
+        grid: Grid,
+        bases: Mapping[str, dict[str, str]],
+        inspections: Sequence[Inspection],
+        changes: Mapping[str, TagChange],
+        assessed_until: float | None,
+    ) -> None:
+        self._grid, self._bases, self._changes = grid, bases, changes
+        self.has_assessed = assessed_until is not None
+        self._assessed_until = -math.inf if assessed_until is None else assessed_until
+        self._inspections: dict[str, list[Inspection]] = {}
+        for inspection in inspections:
+            self._inspections.setdefault(inspection.component, []).append(inspection)
+
+    def revise(self, member: Member, old: Account) -> Revision:
+        grid, timeline = self._grid, self._grid.timeline
+        firsts = [timeline.spans.get(tag, (None,))[0] for tag in member.tags]
+        basis, dated = self._bases[member.key] | {"readings": digest(timeline.start, firsts)}, self._dated(member)
+        causes = [cause for cause in basis if basis[cause] != old.basis.get(cause)]
+        moved = [entry for entry in (*dated, *old.dated) if (entry in dated) != (entry in old.dated)]
+        changes = {tag: self._changes[tag] for tag in member.tags if tag in self._changes}
+        reaches = [(each.first - timeline.history.rules[tag].reach) / MICROSECONDS for tag, each in changes.items()]
+        account = old._replace(basis=basis, dated=dated, head=None if causes else old.head)
+        if old.basis and not member.is_sensor and self.has_assessed:
+            account = account.with_reasons(
+                [
+                    *([cause, "", "", grid.start] for cause in causes if cause != "rules"),
+                    *([cause, "", "", time] for time, cause, _ in moved if cause != "outage" or time < grid.end),
+                    *self._late(changes),
+                ]
+            )
+        return Revision(account, min([math.inf, *reaches, *(time for time, _, _ in moved)]))
+
+    def _dated(self, member: Member) -> list[list[Any]]:
+        outages = [[start, "outage", digest(end)] for start, end in _operation(self._grid.plant, member).outages]
+        inspections = [] if member.is_sensor else self._inspections.get(member.component.id, [])
+        return outages + [[each.date, "inspection", digest(each.tube, each.wall, each.oxide)] for each in inspections]
+
+    def _late(self, changes: Mapping[str, TagChange]) -> Iterable[list[Any]]:
+        for tag, change in changes.items():
+            for detail, time in (("late", change.first), ("corrected", change.first_corrected)):
+                is_told = detail == "late" and time == change.first_corrected
+                if time is not None and time / MICROSECONDS <= self._assessed_until and not is_told:
+                    yield ["readings", detail, tag, time / MICROSECONDS]

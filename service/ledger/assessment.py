@@ -1,0 +1,99 @@
+"""From the members' results to an assessment; and the whole job on files, which stores nothing."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+
+import pandas as pd
+
+from ingest.loading import Data
+from ingest.readings import as_datetime
+from ingest.timeline import Timeline
+from physics.components.conditions import Conditions
+from physics.components.inspection import Inspection
+from physics.components.metrics import Severity
+from physics.components.results import Assessment, ComponentResult
+from physics.components.status import RECENT_DAYS, urgency, with_alerts
+from physics.errors import InputError
+from physics.units.constants import DAY
+from physics.version import VERSION
+from service.intake import take_in
+from service.ledger.chunks import Grid
+from service.ledger.run import Run, teams_of
+from service.plant.plant import Plant
+
+# Is told the share of the work that is done, from 0 to 1.
+Progress = Callable[[float], None]
+
+
+def assess(plant: Plant, sources: list[Data], progress: Progress | None = None) -> Assessment:
+    require_components(plant)
+    with take_in(plant, sources) as intake:
+        return assess_timeline(plant, intake.timeline, plant.inspections, intake.warnings, progress)
+
+
+def require_components(plant: Plant) -> None:
+    if not plant.components:
+        raise InputError(f"{plant.origin}: has no component to assess. Add a [[tube]]; `boilerlife init` shows how.")
+
+
+def assess_timeline(
+    plant: Plant,
+    timeline: Timeline,
+    inspections: Sequence[Inspection],
+    warnings: list[str],
+    progress: Progress | None = None,
+) -> Assessment:
+    """Only the alerts that fire at the end matter here, so the rules watch only the last part of the history."""
+    grid, members = Grid(plant, timeline), list(plant.members_by_id.values())
+    run = Run(grid, teams_of(members, grid.step), inspections)
+    if progress:
+        run.on_chunk = lambda chunk: progress(share_done(grid, chunk))
+    longest = max((max(rule.hold, 5 * rule.mean_over) for member in members for rule in member.rules), default=0.0)
+    reach = max(rule.max_gap for rule in plant.tag_rules.values())
+    run.open()
+    run.advance(grid.step_from(grid.end - max(RECENT_DAYS * DAY, 2 * longest)))
+    if any(rule.hold and rule.metric.from_summary for member in members for rule in member.rules):
+        run.judge(run.position * grid.step)
+    run.watch(min(grid.step_from(grid.end - reach) - 1, grid.stop - 1))
+    results = run.finish()
+    firing = [(each.member.key, each.rule.id) for each in run.open_episodes() if each.fired is not None]
+    return assemble(plant, timeline, results, firing, warnings)
+
+
+def warm_up(plant: Plant) -> None:
+    """Compiles all that the plant needs, by running it over two made-up readings."""
+    values = {tag: min(max(1.0, rule.low), rule.high) for tag, rule in plant.tag_rules.items()}
+    with take_in(plant, [pd.DataFrame(values, pd.date_range("2024", periods=2, freq="min", tz="UTC"))]) as intake:
+        run = Run(Grid(plant, intake.timeline), teams_of(plant.members, plant.settings.step), ())
+        run.open()
+        run.finish()
+
+
+def share_done(grid: Grid, chunk: Conditions) -> float:
+    return min((chunk.first_step + chunk.steps - grid.first) / (grid.stop - grid.first), 1.0)
+
+
+def assemble(
+    plant: Plant,
+    timeline: Timeline,
+    results: Mapping[str, ComponentResult],
+    firing: Iterable[tuple[str, str]],
+    warnings: list[str],
+) -> Assessment:
+    """``results`` are by member, and ``firing`` holds the member and the rule of each firing alert."""
+    breached = set(firing)
+    judged = []
+    for member in plant.members:
+        if member.key in results:
+            alerts: list[tuple[Severity, str]]
+            alerts = [(rule.severity, rule.title) for rule in member.rules if (member.key, rule.id) in breached]
+            judged.append(with_alerts(results[member.key], alerts))
+    ranks = {result.id: rank for rank, result in enumerate(sorted(judged, key=urgency, reverse=True), 1)}
+    return Assessment(
+        plant=plant.name,
+        start=as_datetime(timeline.start),
+        end=as_datetime(timeline.end),
+        plant_version=plant.version,
+        program_version=VERSION,
+        components=[result.model_copy(update={"rank": ranks[result.id]}) for result in judged],
+        warnings=[*plant.warnings, *warnings],
+    )

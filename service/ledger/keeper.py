@@ -1,0 +1,215 @@
+"""Keeping a store's ledger, alerts and assessments in step with its readings and the plant file."""
+
+import logging
+import threading
+import time
+import uuid
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import partial
+
+from filelock import FileLock
+from sqlalchemy import Connection, delete
+from sqlalchemy.exc import DBAPIError
+
+from ingest.screened import ScreenedHistory
+from ingest.timeline import Outline, Timeline
+from physics.components.conditions import Conditions
+from physics.components.results import Assessment, ComponentResult
+from service.alerts.announcing import announce
+from service.alerts.episodes import firing_rules, record_episodes
+from service.intake import missing_tags
+from service.ledger import checkpoints, reasons
+from service.ledger.accounts import Account, Auditor, load_accounts, plant_bases, save_accounts
+from service.ledger.assessment import Progress, assemble, share_done
+from service.ledger.chunks import Grid
+from service.ledger.run import Team, teams_of
+from service.ledger.update import Outcome, Update
+from service.plant.members import Member
+from service.plant.plant import Plant
+from service.store import assessments, tables
+from service.store.assessments import StoredAssessment, Trigger
+from service.store.database import Store, get_fact, set_fact
+from service.store.errors import StoreError
+from service.store.history import StoredHistory
+from service.store.inspections import all_inspections
+from service.store.readings import by_tag, pending_changes
+
+_log = logging.getLogger("boilerlife")
+
+
+class StoppedError(Exception):
+    """The service is shutting down. The next start takes the work up again."""
+
+
+class _Prepared:
+    """What depends on the plant file alone, and is slow to make for a large one."""
+
+    def __init__(self, plant: Plant) -> None:
+        self.plant, self.bases, self.outline = plant, plant_bases(plant, plant.members), Outline()
+        self._teams: tuple[Sequence[Member], list[Team]] = (), []
+
+    def teams_of(self, members: Sequence[Member]) -> list[Team]:
+        if list(members) == list(self._teams[0]):
+            return self._teams[1]
+        teams = teams_of(members, self.plant.settings.step)
+        if 2 * len(members) > len(self.plant.members):
+            self._teams = members, teams
+        return teams
+
+
+class Keeper:
+    def __init__(self, store: Store, is_stopping: Callable[[], bool] = lambda: False) -> None:
+        self._store, self._is_stopping = store, is_stopping
+        self._prepared: _Prepared | None = None
+        # Changes with each update, so that one by another process is noticed.
+        self._revision: str | None = None
+        self._thread_lock = threading.Lock()
+        # The error of each member that the last update could not bring up to date.
+        self.failures: dict[str, str] = {}
+
+    def update(
+        self, current_plant: Callable[[], Plant], trigger: Trigger, progress: Progress | None = None
+    ) -> StoredAssessment | None:
+        """None while there is no good reading. The plant is asked for once any other update has ended."""
+        with self._turn(), self._store.reading() as snapshot:
+            prepared = self._prepare(current_plant(), snapshot)
+            last_change, changes = pending_changes(snapshot)
+            plant, changed = prepared.plant, by_tag(changes)
+            history = ScreenedHistory(StoredHistory(self._store, snapshot), plant.tag_rules)
+            timeline = prepared.outline.timeline(history, {tag: change[:2] for tag, change in changed.items()})
+            if not timeline.spans:
+                self._start_over(last_change)
+                return None
+            grid, inspections = Grid(plant, timeline), all_inspections(snapshot, plant)
+            auditor = Auditor(grid, prepared.bases, inspections, changed, assessments.last_kept_end(snapshot))
+            update = Update(
+                self._store,
+                snapshot,
+                grid,
+                auditor,
+                load_accounts(snapshot),
+                inspections,
+                prepared.teams_of,
+                is_full=trigger != "live",
+                on_chunk=partial(self._on_chunk, grid, progress),
+            )
+            return self._conclude(update, _carry_out(update), trigger, last_change)
+
+    @contextmanager
+    def _turn(self) -> Iterator[None]:
+        with self._thread_lock, self._store.explaining("locked"), FileLock(self._store.folder / "ledger.lock"):
+            yield
+
+    def _prepare(self, plant: Plant, snapshot: Connection) -> _Prepared:
+        if self._prepared is None or self._prepared.plant is not plant:
+            self._prepared = _Prepared(plant)
+        elif get_fact(snapshot, "revision") != self._revision:
+            self._prepared.outline = Outline()
+        return self._prepared
+
+    def _on_chunk(self, grid: Grid, progress: Progress | None, chunk: Conditions) -> None:
+        if self._is_stopping():
+            raise StoppedError
+        if progress:
+            progress(share_done(grid, chunk))
+
+    def _start_over(self, last_change: int) -> None:
+        with self._store.writing() as connection:
+            save_accounts(
+                connection, {key: each._replace(head=None) for key, each in load_accounts(connection).items()}
+            )
+            self._take_changes(connection, last_change, has_readings=False)
+
+    def _take_changes(self, connection: Connection, last_change: int, *, has_readings: bool) -> None:
+        set_fact(connection, "has readings", has_readings)
+        connection.execute(delete(tables.changes).where(tables.changes.c.id <= last_change))
+        self._revision = uuid.uuid4().hex
+        set_fact(connection, "revision", self._revision)
+
+    def _conclude(self, update: Update, outcome: Outcome, trigger: Trigger, last_change: int) -> StoredAssessment:
+        """One transaction takes the changes, raises the heads, records the alerts and queues their messages."""
+        plant, now = update.grid.plant, time.time()
+        self.failures = {key: account.error for key, account in outcome.accounts.items() if account.error}
+        with self._store.writing() as connection:
+            record_episodes(connection, update.grid, outcome.episodes, outcome.since, outcome.standings, now)
+            announce(connection, plant, now)
+            assessment = _assessment(connection, plant, update.grid.timeline, outcome)
+            accounts = outcome.accounts
+            if trigger != "live":
+                accounts = {key: account._replace(reasons=[]) for key, account in accounts.items()}
+            _tidy(connection, update, accounts)
+            self._take_changes(connection, last_change, has_readings=True)
+            return assessments.save(connection, plant, assessment, trigger, now)
+
+
+def _carry_out(update: Update) -> Outcome:
+    """A member that failed would fail again and hold up the rest, so only a full assessment tries it anew."""
+    outcome, sound = Outcome(), []
+    for member in update.grid.plant.members:
+        account = update.accounts.get(member.key, Account())
+        if not account.error:
+            sound.append(member)
+        elif update.is_full or update.auditor.revise(member, account).account.basis != account.basis:
+            outcome.add(_isolating(update, [member]))
+        else:
+            outcome.accounts[member.key] = account
+    outcome.add(_isolating(update, sound) if sound else Outcome())
+    return outcome
+
+
+def _isolating(update: Update, members: Sequence[Member]) -> Outcome:
+    """Halves the members until those that fail stand alone."""
+    try:
+        return update.carry_out(members)
+    except (StoreError, StoppedError, OSError, MemoryError, DBAPIError):
+        raise
+    except Exception as error:
+        if len(members) == 1:
+            _log.exception("%s cannot be brought up to date", members[0].key)
+            account = update.auditor.revise(members[0], update.accounts.get(members[0].key, Account())).account
+            return Outcome({members[0].key: account._replace(head=None, error=f"{type(error).__name__}: {error}")})
+    outcome = _isolating(update, members[: len(members) // 2])
+    outcome.add(_isolating(update, members[len(members) // 2 :]))
+    return outcome
+
+
+def _tidy(connection: Connection, update: Update, accounts: Mapping[str, Account]) -> None:
+    changed = {key: account for key, account in accounts.items() if account != update.accounts.get(key)}
+    save_accounts(connection, changed)
+    gone = update.accounts.keys() - accounts.keys()
+    checkpoints.discard_after(connection, gone, checkpoints.OPENING - 1)
+    for key in gone:
+        connection.execute(delete(tables.accounts).where(tables.accounts.c.member == key))
+    if changed:
+        checkpoints.thin_out(connection, checkpoints.settled_hour(update.grid))
+
+
+def data_warnings(plant: Plant, timeline: Timeline) -> list[str]:
+    stored = {tag for tag in plant.tags if timeline.history.raw.extent(tag)}
+    return [*missing_tags(plant, stored, set()), *timeline.warnings]
+
+
+def _assessment(connection: Connection, plant: Plant, timeline: Timeline, outcome: Outcome) -> Assessment:
+    results, warnings = dict(outcome.results), data_warnings(plant, timeline)
+    failed = [member for member in plant.members_by_id.values() if member.key not in results]
+    earlier = assessments.components_of(assessments.latest_json(connection)) if failed else {}
+    for member in failed:
+        name, problem = member.component.id, f"could not be assessed ({outcome.accounts[member.key].error})."
+        warnings.append(f'"{name}" {problem} Please report this; the other components are not affected.')
+        if name in earlier:
+            results[member.key] = _outdated(ComponentResult.model_validate(earlier[name]), f"It {problem}")
+    assessment = assemble(plant, timeline, results, firing_rules(connection), warnings)
+    moved = [key for key in outcome.results if outcome.accounts[key].reasons]
+    before = assessments.components_of(assessments.kept_json(connection)) if moved else {}
+    changes = [
+        change
+        for key in moved
+        for change in reasons.changes(plant, results[key], outcome.accounts[key].reasons, before.get(results[key].id))
+    ]
+    return assessment.model_copy(update={"changes": changes})
+
+
+def _outdated(result: ComponentResult, problem: str) -> ComponentResult:
+    status = "unknown" if result.status == "ok" else result.status
+    return result.model_copy(update={"status": status, "status_reason": f"{problem} These figures are older."})

@@ -1,0 +1,1 @@
+"""The running service: its jobs, their scheduler, and the process around them."""

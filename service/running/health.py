@@ -1,0 +1,49 @@
+"""Whether the service is doing its work. It is shown without a token, so it holds no details."""
+
+import shutil
+from typing import Literal
+
+from pydantic import BaseModel, Field
+
+from service.alerts.faults import DELIVERY_JOB, SOURCE_JOB
+from service.running.service import RELOAD, Service
+from service.store.database import Store, get_fact
+from service.store.errors import StoreError
+from service.store.opening import DATABASE_FILE, MARKER_FILE
+
+_LEAST_FREE_BYTES = 10_000_000
+
+
+class Health(BaseModel):
+    status: Literal["ok", "degraded", "failing"] = Field(
+        description="Degraded: the work is done, but a source, a receiver, a component or the plant file is at fault."
+    )
+    store: Literal["ok", "unreadable", "unwritable", "full"]
+    scheduler: Literal["ok", "stalled"]
+    failing_jobs: list[str]
+
+
+def health(service: Service) -> Health:
+    store, is_alive = _store_health(service.store), service.scheduler.is_alive
+    failing = [name for name, job in service.scheduler.jobs.items() if job.record.error]
+    # A restart cures none of these, and a supervisor restarts what is not healthy.
+    outside = [name for name in failing if name == RELOAD or name.startswith((SOURCE_JOB, DELIVERY_JOB))]
+    is_failing = store != "ok" or not is_alive or len(failing) - len(outside) > bool(service.ledger_failures)
+    return Health(
+        status="failing" if is_failing else "degraded" if failing else "ok",
+        store=store,
+        scheduler="ok" if is_alive else "stalled",
+        failing_jobs=sorted({name.split()[0] if name in outside else name for name in failing}),
+    )
+
+
+def _store_health(store: Store) -> Literal["ok", "unreadable", "unwritable", "full"]:
+    try:
+        with store.reading() as connection:
+            get_fact(connection, "id")
+            # An open database goes on working after its file is deleted, and keeps nothing.
+            (store.folder / (DATABASE_FILE if store.is_sqlite else MARKER_FILE)).stat()
+            free = shutil.disk_usage(store.folder).free
+    except StoreError:
+        return "unreadable"
+    return "full" if free < _LEAST_FREE_BYTES else "unwritable" if store.write_failure else "ok"

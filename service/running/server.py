@@ -1,0 +1,64 @@
+"""The process of `boilerlife serve`."""
+
+import logging
+import signal
+import socket
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import uvicorn
+
+from physics.errors import InputError
+from service.alerts.channels import open_channels
+from service.api.access import Access
+from service.api.application import create_application
+from service.ledger.assessment import require_components
+from service.plant.loading import load_plant
+from service.running.logs import start_logging
+from service.running.service import Service
+from service.store.opening import as_only_service, database_url, open_store
+
+# A request changes threads many times, and during a replay each change waits this long for the interpreter.
+_THREAD_TURN = 0.001
+
+
+def serve(plant_file: Path, folder: Path, host: str, port: int, other_hosts: Sequence[str]) -> None:
+    """Returns once it has been told to stop. Raises InputError if it cannot start."""
+    masking = start_logging()
+    access = Access.from_environment(host, other_hosts)
+    # Before a folder is made for it.
+    plant = load_plant(plant_file)
+    require_components(plant)
+    open_channels(plant)
+    with open_store(folder, database_url(), create=True) as store, as_only_service(store), _listen(host, port) as door:
+        service = Service(plant_file, store, masking.learn)
+        options: dict[str, Any] = {
+            "log_config": None,
+            "access_log": False,
+            "server_header": False,
+            "timeout_graceful_shutdown": 5,
+        }
+        server = uvicorn.Server(uvicorn.Config(create_application(service, access), log_level="warning", **options))
+        # uvicorn passes the signal on once it has stopped, which would end the process before the jobs have.
+        for stopping in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(stopping, server.handle_exit)
+        sys.setswitchinterval(_THREAD_TURN)
+        service.start()
+        address = f"[{host}]" if ":" in host else host
+        logging.getLogger("boilerlife").info("Serving %s on http://%s:%s", plant.name, address, door.getsockname()[1])
+        try:
+            server.run([door])
+        finally:
+            service.stop()
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    try:
+        door = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+    except (OSError, TypeError) as error:
+        reason = str(getattr(error, "strerror", error)).partition(" (")[0]
+        raise InputError(f"Cannot listen on {host} port {port}: {reason}. Choose another --host or --port.") from None
+    door.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return door

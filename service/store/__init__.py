@@ -1,0 +1,1 @@
+"""The data folder: a database for what changes, and Parquet files for settled readings."""

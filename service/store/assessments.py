@@ -1,0 +1,77 @@
+"""The assessments that are kept, each with its plant file, and the newest result, kept or not."""
+
+import datetime as dt
+import json
+import re
+import zlib
+from typing import Any, Literal, get_args
+
+from sqlalchemy import Connection, insert, select
+
+from physics.components.results import Assessment, Status
+from service.plant.plant import Plant
+from service.store import tables
+from service.store.database import get_text, put, set_text
+
+# A live update is not kept; the others are.
+Trigger = Literal["live", "schedule", "request", "command"]
+
+
+class StoredAssessment(Assessment):
+    """An assessment as the service made it. Only one that is kept has an id."""
+
+    id: int | None
+    made_at: dt.datetime
+    trigger: Trigger
+
+
+def save(
+    connection: Connection, plant: Plant, assessment: Assessment, trigger: Trigger, now: float
+) -> StoredAssessment:
+    made = StoredAssessment(
+        **dict(assessment), id=None, made_at=dt.datetime.fromtimestamp(now, dt.UTC), trigger=trigger
+    )
+    if trigger != "live":
+        statuses = [component.status for component in made.components]
+        row = {"made": now, "trigger": trigger, "plant_version": plant.version, "end": made.end.timestamp()}
+        row["status"] = max(statuses, key=get_args(Status).index, default="unknown")
+        made = made.model_copy(update={"id": _new_id(connection, row)})
+    content = made.model_dump_json()
+    set_text(connection, "latest", content)
+    if made.id is not None:
+        own = tables.assessments.update().where(tables.assessments.c.id == made.id)
+        connection.execute(own.values(content=zlib.compress(content.encode())))
+        put(connection, tables.plants, [{"version": plant.version, "text": _without_url_paths(plant.text)}])
+    return made
+
+
+def _new_id(connection: Connection, row: dict[str, Any]) -> int:
+    return int(connection.execute(insert(tables.assessments).returning(tables.assessments.c.id), row).scalar_one())
+
+
+def _without_url_paths(text: str) -> str:
+    """The path of a webhook's address is often its only secret."""
+    return re.sub(r"""(\burl["']?\s*=\s*["']+\s*https?://[^/?"']*)[/?][^"']+""", r"\1/…", text, flags=re.IGNORECASE)
+
+
+def latest_json(connection: Connection) -> str | None:
+    return get_text(connection, "latest")
+
+
+def kept_json(connection: Connection, assessment_id: int | None = None) -> bytes | None:
+    """The one with this id, or the last."""
+    columns = tables.assessments.c
+    query = select(columns.content).order_by(columns.id.desc()).limit(1)
+    content = connection.scalar(query if assessment_id is None else query.where(columns.id == assessment_id))
+    return zlib.decompress(content) if content else None
+
+
+def last_kept_end(connection: Connection) -> float | None:
+    end: float | None = connection.scalar(
+        select(tables.assessments.c.end).order_by(tables.assessments.c.id.desc()).limit(1)
+    )
+    return end
+
+
+def components_of(content: str | bytes | None) -> dict[str, dict[str, Any]]:
+    return {each["id"]: each for each in json.loads(content)["components"]} if content else {}

@@ -1,0 +1,9 @@
+"""What goes wrong with a store through no fault of the input."""
+
+
+class StoreError(Exception):
+    """The store cannot be read or written. The message says what to do, and is safe to show."""
+
+    def __init__(self, message: str, *, is_full: bool = False) -> None:
+        super().__init__(message)
+        self.is_full = is_full

@@ -1,0 +1,39 @@
+"""The stored readings, as one transaction sees them."""
+
+from collections.abc import Collection
+from functools import cached_property, partial
+
+from sqlalchemy import Connection, select
+
+from ingest.pieces import Piece
+from ingest.readings import Series
+from service.store import tables
+from service.store.database import Store
+
+
+class StoredHistory:
+    def __init__(self, store: Store, connection: Connection) -> None:
+        self._files, self._connection = store.files, connection
+
+    @cached_property
+    def extents(self) -> dict[str, tuple[int, int]]:
+        return {name: (first, last) for name, first, last in self._connection.execute(select(tables.tags))}
+
+    def extent(self, tag: str) -> tuple[int, int] | None:
+        return self.extents.get(tag)
+
+    def read(self, tags: Collection[str], start: int, end: int) -> dict[str, Series]:
+        pieces = tables.pieces.c
+        query = select(pieces.name).where(pieces.last >= start, pieces.first < end).order_by(pieces.first)
+        names = self._connection.scalars(query).all() if tags else []
+        found = Piece.merged(map(self.piece, names), set(tags), (start, end))
+        return {tag: found.series(tag) for tag in tags}
+
+    def piece(self, name: str) -> Piece:
+        return self._files.load(name, partial(self._content, name))
+
+    def _content(self, name: str) -> bytes | None:
+        content: bytes | None = self._connection.scalar(
+            select(tables.pieces.c.content).where(tables.pieces.c.name == name)
+        )
+        return content

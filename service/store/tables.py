@@ -1,0 +1,154 @@
+"""The database's tables. A change here needs a migration, and a higher FORMAT.
+
+Readings are timed in whole microseconds since 1970, and all else in seconds.
+"""
+
+from typing import Any
+
+from sqlalchemy import JSON, BigInteger, Boolean, Column, Double, Integer, LargeBinary, MetaData, Table, Text
+
+FORMAT = 1
+
+metadata = MetaData()
+
+
+def _serial_table(name: str, *columns: Column[Any]) -> Table:
+    """Ids that others may have noted are never used again."""
+    serial = Column("id", BigInteger().with_variant(Integer, "sqlite"), primary_key=True)
+    return Table(name, metadata, serial, *columns, sqlite_autoincrement=True)
+
+
+facts = Table("facts", metadata, Column("name", Text, primary_key=True), Column("value", Text))
+
+tags = Table(
+    "tags", metadata, Column("name", Text, primary_key=True), Column("first", BigInteger), Column("last", BigInteger)
+)
+# A piece without content is the file readings/NAME.parquet.
+pieces = Table(
+    "pieces",
+    metadata,
+    Column("name", Text, primary_key=True),
+    Column("first", BigInteger),
+    Column("last", BigInteger, index=True),
+    Column("size", BigInteger),
+    Column("content", LargeBinary),
+)
+# What the ledger has yet to take in.
+changes = _serial_table("changes", Column("arrived", Double), Column("tags", JSON))
+
+# These three can be recomputed. The program that wrote them is in each account, and another starts anew.
+accounts = Table("accounts", metadata, Column("member", Text, primary_key=True), Column("account", JSON))
+checkpoints = Table(
+    "checkpoints",
+    metadata,
+    Column("member", Text, primary_key=True),
+    Column("hour", BigInteger, primary_key=True, index=True),
+    Column("state", LargeBinary),
+    Column("watches", LargeBinary),
+)
+trends = Table(
+    "trends",
+    metadata,
+    Column("member", Text, primary_key=True),
+    Column("first_hour", BigInteger, primary_key=True),
+    Column("stop_hour", BigInteger),
+    Column("content", LargeBinary),
+)
+
+plants = Table("plants", metadata, Column("version", Text, primary_key=True), Column("text", Text))
+assessments = _serial_table(
+    "assessments",
+    Column("made", Double),
+    Column("trigger", Text),
+    Column("plant_version", Text),
+    Column("end", Double),
+    Column("status", Text),
+    Column("content", LargeBinary),
+)
+inspections = _serial_table(
+    "inspections",
+    Column("component", Text),
+    Column("tube", Text),
+    Column("date", Double),
+    Column("wall", Double),
+    Column("oxide", Double),
+    Column("description", Text),
+)
+
+alerts = _serial_table(
+    "alerts",
+    # The member that it is about, or "service:" and a name.
+    Column("subject", Text),
+    Column("rule", Text),
+    Column("definition", Text),
+    Column("component", Text),
+    Column("tag", Text),
+    Column("part", Text),
+    Column("parts", Integer),
+    Column("severity", Text),
+    Column("state", Text, index=True),
+    Column("started", Double),
+    Column("fired", Double),
+    Column("ended", Double, index=True),
+    # The end of the history when it was last judged.
+    Column("seen", Double),
+    Column("metric", Text),
+    Column("unit", Text),
+    Column("value", Double),
+    Column("peak", Double),
+    Column("limit", Double),
+    Column("title", Text),
+    Column("message", Text),
+    Column("resolution", Text),
+    Column("acknowledged", Double),
+    # The state that was last sent out, and whether there may be more to send.
+    Column("announced", Text),
+    Column("is_due", Boolean, index=True),
+)
+alert_events = _serial_table(
+    "alert_events",
+    Column("alert", BigInteger, index=True),
+    Column("time", Double),
+    Column("event", Text),
+    Column("by", Text),
+    Column("comment", Text),
+    Column("message_id", Text),
+)
+silences = _serial_table(
+    "silences",
+    Column("rule", Text),
+    Column("component", Text),
+    Column("tag", Text),
+    Column("start", Double),
+    Column("end", Double),
+    Column("by", Text),
+    Column("comment", Text),
+)
+deliveries = _serial_table(
+    "deliveries",
+    Column("message_id", Text, index=True),
+    Column("destination", Text),
+    # Messages of one thread reach a destination in order.
+    Column("thread", Text),
+    Column("body", Text),
+    Column("state", Text, index=True),
+    Column("queued", Double),
+    Column("attempts", Integer),
+    Column("last_attempt", Double),
+    Column("next_attempt", Double),
+    # Whether the receiver asked for that wait, which then holds for all of its messages.
+    Column("is_asked", Boolean),
+    Column("error", Text),
+)
+
+jobs = Table(
+    "jobs",
+    metadata,
+    Column("name", Text, primary_key=True),
+    Column("last_run", Double),
+    Column("seconds", Double),
+    Column("outcome", Text),
+    Column("error", Text),
+    Column("failing_since", Double),
+)
+cursors = Table("cursors", metadata, Column("source", Text, primary_key=True), Column("cursor", JSON))
