@@ -11,7 +11,7 @@ from physics.components.conditions import Conditions
 from physics.components.inspection import Inspection
 from physics.components.metrics import Severity
 from physics.components.results import Assessment, ComponentResult
-from physics.components.status import RECENT_DAYS, urgency, with_alerts
+from physics.components.status import urgency, with_alerts
 from physics.errors import InputError
 from physics.units.constants import DAY
 from physics.version import VERSION
@@ -22,6 +22,8 @@ from service.plant.plant import Plant
 
 # Is told the share of the work that is done, from 0 to 1.
 Progress = Callable[[float], None]
+
+_LEAST_WATCHED = 15 * DAY
 
 
 def assess(plant: Plant, sources: list[Data], progress: Progress | None = None) -> Assessment:
@@ -47,11 +49,12 @@ def assess_timeline(
     run = Run(grid, teams_of(members, grid.step), inspections)
     if progress:
         run.on_chunk = lambda chunk: progress(share_done(grid, chunk))
-    longest = max((max(rule.hold, 5 * rule.mean_over) for member in members for rule in member.rules), default=0.0)
+    rules = [rule for member in members for rule in member.rules]
+    watched = max(_LEAST_WATCHED, *(max(2 * rule.hold, 5 * rule.mean_over) for rule in rules), 0.0)
     reach = max(rule.max_gap for rule in plant.tag_rules.values())
     run.open()
-    run.advance(grid.step_from(grid.end - max(RECENT_DAYS * DAY, 2 * longest)))
-    if any(rule.hold and rule.metric.from_summary for member in members for rule in member.rules):
+    run.advance(grid.step_from(grid.end - watched))
+    if any(rule.hold and rule.metric.from_summary for rule in rules):
         run.judge(run.position * grid.step)
     run.watch(min(grid.step_from(grid.end - reach) - 1, grid.stop - 1))
     results = run.finish()

@@ -1,20 +1,25 @@
 """How a plant file and its data are understood, in words, for `boilerlife check`."""
 
+from collections.abc import Iterable
+
 import numpy as np
+from cronsim import CronSim
 
 from ingest.quality import TagRule
-from ingest.readings import MICROSECONDS, ReadReport
+from ingest.readings import MICROSECONDS, ReadReport, as_datetime
 from physics.components.conditions import Operation
+from physics.components.metrics import Rule
 from physics.errors import listing
-from physics.units.display import DISPLAY, hours_text
+from physics.units.display import DISPLAY, DisplayUnits, hours_text
 from service.intake import Intake
+from service.plant.members import Member
 from service.plant.plant import Plant
 
 Section = tuple[str, list[tuple[str, str]]]
 
 
 def explain_plant(plant: Plant) -> list[Section]:
-    settings, units = plant.settings, DISPLAY[plant.settings.display_units]
+    settings = plant.settings
     zone = f"times without a zone are {settings.timezone}" if settings.timezone else "every time must carry its zone"
     overview = [
         (
@@ -29,12 +34,34 @@ def explain_plant(plant: Plant) -> list[Section]:
             overview.append((f"Boiler {name}" if name else "All boilers", text))
     if not plant.components:
         overview.append(("Components", "none yet; add a [[tube]] before you assess"))
-    components = [
-        (f'{kind.name} "{each.id}"' + (f" of {each.boiler}" if each.boiler else ""), kind.explain(each, units))
-        for kind, found in plant.components_by_kind.items()
-        for each in found
-    ]
+    overview += _service(plant)
+    components = [_component(plant, member) for member in plant.members_by_id.values()]
     return [(f"{plant.name} ({plant.origin}, version {plant.version})", overview), _tags(plant), *components]
+
+
+def _service(plant: Plant) -> list[tuple[str, str]]:
+    schedule = [
+        (f"Scheduled {name}", CronSim(cron, as_datetime(0)).explain()) for name, cron in plant.settings.schedule
+    ]
+    sources = [(f"Source {each.id}", f"{each.kind}, every {hours_text(each.every)}") for each in plant.sources]
+    destinations = "; ".join(f"{each.name} ({', '.join(each.severities)})" for each in plant.destinations)
+    return [*schedule, *sources, ("Alerts go to", destinations or "the service's page and API only")]
+
+
+def _component(plant: Plant, member: Member) -> Section:
+    component, units = member.component, DISPLAY[plant.settings.display_units]
+    dates = [plant.local(each.date) for each in plant.inspections if each.component == component.id]
+    lines = [*member.kind.explain(component, units), *([("Inspections", listing(dates))] if dates else [])]
+    title = f'{member.kind.name} "{component.id}"' + (f" of {component.boiler}" if component.boiler else "")
+    return title, [*lines, ("Alerts", _rules(member.rules, units) or "none")]
+
+
+def _rules(rules: Iterable[Rule], units: DisplayUnits) -> str:
+    return "; ".join(
+        f"{rule.id} {'below' if rule.is_below else 'above'} {rule.metric.quantity.text(rule.limit, units)}"
+        + (f" for {hours_text(rule.hold)}" if rule.hold else "")
+        for rule in rules
+    )
 
 
 def _operation(plant: Plant, name: str | None, operation: Operation) -> str:
@@ -47,7 +74,8 @@ def _operation(plant: Plant, name: str | None, operation: Operation) -> str:
 
 
 def _tags(plant: Plant) -> Section:
-    rules, used, lines = plant.tag_rules, dict.fromkeys(plant.tags_in_use()), []
+    rules, lines = plant.tag_rules, []
+    used = {member.component.id: member.rules for member in plant.members if member.is_sensor}
     for name in used:
         tag, rule = plant.tags[name], rules[name]
         parts = [tag.unit.text if tag.unit else "", tag.description]
@@ -55,6 +83,7 @@ def _tags(plant: Plant) -> Section:
             parts.append(f"possible from {rule.low:.5g} to {rule.high:.5g}")
         if tag.max_gap or rule.is_stepped:
             parts.append(f"{'held' if rule.is_stepped else 'joined by lines'} for up to {hours_text(rule.max_gap)}")
+        parts.append(_rules((each for each in used[name] if each.metric.name == "reading"), DISPLAY["SI"]))
         lines.append((name, "; ".join(filter(None, parts))))
     unused = [name for name in plant.tags if name not in used]
     return "Tags", [*lines, ("Not used", listing(unused))] if unused else lines

@@ -3,16 +3,24 @@
 import re
 import shlex
 import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
 
-from physics.components.results import Assessment, Check, ComponentResult
+from ingest.sources.folder import FolderSource
+from physics.components.inspection import Inspection
+from physics.components.results import Assessment, Change, Check, ComponentResult
 from physics.components.scope import Tag
 from physics.components.status import StatusLimits
+from physics.components.tube.alarms import METRICS
 from physics.components.tube.description import Deposit, Initial, Tube
+from service.alerts.announcing import Notification
+from service.plant.alert_rules import SERVICE_RULES, AlertTable
+from service.plant.destinations import Webhook
 from service.plant.loading import parse_plant
-from service.plant.schema import OwnMaterial, Settings
+from service.plant.schema import OwnMaterial, Schedule, Settings
+from tests.servers import Service, wait_for
 
 ROOT = Path(__file__).parents[2]
 PAGES = {page.name: page.read_text(encoding="utf-8") for page in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")))}
@@ -30,9 +38,27 @@ def examples(run, tmp_path):
 @pytest.mark.parametrize(
     "block", [block for block in blocks("sh") if block.startswith("boilerlife")], ids=lambda b: b[:40]
 )
-def test_commands(run, block):
+def test_commands(run, block, tmp_path):
     for line in block.replace("\\\n", "").splitlines():
-        assert run(*shlex.split(line, comments=True)[1:])
+        arguments = shlex.split(line, comments=True)[1:]
+        if arguments[0] == "serve":
+            assert arguments[2:] == ["--data", "data"]
+            with Service(tmp_path, Path(arguments[1]).read_text(encoding="utf-8")) as service:
+                assert wait_for(lambda: "final-superheater" in service.client.get("/").text)
+        else:
+            assert run(*arguments)
+
+
+def test_requests(tmp_path):
+    (block,) = (block for block in blocks("sh") if block.startswith("curl"))
+    with Service(tmp_path, Path("examples/plant.toml").read_text(encoding="utf-8")) as service:
+        script = block.replace("http://127.0.0.1:8000", service.url).replace("curl", "curl --noproxy '*'")
+        assert (
+            '"rejected_count":0'
+            in subprocess.run(["sh", "-ec", script], check=True, capture_output=True, text=True).stdout
+        )
+        routes = service.client.get("/openapi.json").json()["paths"]
+    assert [path for path in routes if path.removeprefix("/api/v1") + "`" not in PAGES["api.md"]] == []
 
 
 @pytest.mark.parametrize("block", blocks("python"), ids=lambda block: block[:20])
@@ -55,9 +81,18 @@ def test_the_readme_shows_what_the_demo_prints(run):
 @pytest.mark.parametrize(
     ("page", "models"),
     [
-        ("plant-file.md", [Settings, Tag, Tube, Deposit, Initial, OwnMaterial]),
-        ("results.md", [Assessment, ComponentResult, Check, StatusLimits]),
+        ("plant-file.md", [Settings, Tag, Tube, Deposit, Initial, OwnMaterial, Inspection]),
+        ("service.md", [Schedule, FolderSource]),
+        ("alerts.md", [AlertTable, Webhook, Notification]),
+        ("results.md", [Assessment, ComponentResult, Check, Change, StatusLimits]),
     ],
 )
 def test_every_key_is_in_the_reference(page, models):
-    assert [key for model in models for key in model.model_fields if not re.search(rf"`\[?{key}\b", PAGES[page])] == []
+    keys = [field.alias or name for model in models for name, field in model.model_fields.items()]
+    assert [key for key in keys if not re.search(rf"`\[?{key}\b", PAGES[page])] == []
+
+
+def test_every_rule_and_metric_is_in_the_reference():
+    plant = parse_plant((ROOT / "ingest/simulator/data/plant.toml").read_text(encoding="utf-8"))
+    names = {*SERVICE_RULES, *(rule.id for each in plant.members for rule in each.rules), *(it.name for it in METRICS)}
+    assert [name for name in names if f"`{name}`" not in PAGES["alerts.md"]] == []

@@ -145,6 +145,5 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         result = survive(Path(scratch), rounds, seed)
     print(f"{rounds} rounds: {sum(map(len, result.acknowledged)) * 2:,} readings and {rounds} alerts, none lost.")
-    print(
-        f"{len(result.receiver.requests)} requests carried {2 * rounds - 1} messages. Kills on target: {dict(result.hits)}"
-    )
+    print(f"{len(result.receiver.requests)} requests carried {2 * rounds - 1} messages.")
+    print(f"Kills on target: {dict(result.hits)}")
