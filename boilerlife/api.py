@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from ingest.loading import Data
+from ingest.files.opening import Data
 from physics.components.results import Assessment
 from physics.errors import InputError
 from physics.units.constants import STANDARD_ATMOSPHERE

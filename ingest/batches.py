@@ -1,17 +1,15 @@
 """Reading a batch of ``{"tag", "time", "value"}`` objects. A bad one costs nothing but itself."""
 
 import math
-from collections.abc import Mapping, Sequence
-from functools import cached_property
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from ingest.files.cells import shown
+from ingest.files.cells import printable, shown
 from ingest.files.clock import EARLIEST, FIRST_YEAR, LATEST
-from ingest.files.columns import folded
 from ingest.files.options import ReadOptions
 from ingest.files.times import NO_TIME, Stamps, parse_times
 from ingest.readings import MICROSECONDS, Series, in_order
@@ -64,26 +62,24 @@ def _reject(rejects: dict[int, str], is_bad: Flags, reason: str) -> None:
 class _TagCodes(dict[str, int | str]):
     """Each name's place among the declared tags, or the reason why it has none."""
 
-    def __init__(self, tags: Mapping[str, object]) -> None:
-        super().__init__({tag: code for code, tag in enumerate(tags)})
-        self._tags = tags
+    def __init__(self, options: ReadOptions) -> None:
+        super().__init__({tag: code for code, tag in enumerate(options.tags)})
+        self._tags, self._names = options.tags, options.names
 
     def __missing__(self, name: str) -> int | str:
         # Looking for a near name is slow, and a wrong batch may hold a great many.
         candidates = self._tags if len(self) < len(self._tags) + _TAGS_SUGGESTED else ()
-        advice = suggestion(name, candidates, "Declare it under [tags] in the plant file.")
-        self[name] = self._by_folded.get(folded(name[:300]), f"the tag is not declared. {advice}")
+        if tag := self._names.find(printable(name)):
+            self[name] = self[tag]
+        else:
+            self[name] = f"the tag is not declared. {suggestion(name, candidates, 'Declare it under [tags].')}"
         return self[name]
-
-    @cached_property
-    def _by_folded(self) -> dict[str, int]:
-        return {folded(tag): code for code, tag in enumerate(self._tags)}
 
 
 def _columns(
     entries: Sequence[Any], options: ReadOptions, rejects: dict[int, str]
 ) -> tuple[Integers, list[str], Floats]:
-    known, units = _TagCodes(options.tags), list(options.tags.values())
+    known, units = _TagCodes(options), list(options.tags.values())
     codes, texts, values = [0] * len(entries), [""] * len(entries), [math.nan] * len(entries)
     for index, entry in enumerate(entries):
         try:
@@ -96,10 +92,15 @@ def _columns(
                 value = _value(value, entry.get("quality"), is_switch=not (unit and unit.dimension))
             text = str(entry.get("time"))
             codes[index], values[index] = code, value
-            texts[index] = text if text.isascii() and len(text) < _LONGEST_TIME else ""
+            texts[index] = text if _may_be_time(text) else ""
         except ValueError as error:
             rejects[index] = str(error)
     return np.array(codes, np.int64), texts, np.array(values, np.float64)
+
+
+def _may_be_time(text: str) -> bool:
+    """A short number would be taken for a spreadsheet's count of days."""
+    return len(text) < _LONGEST_TIME and text.isascii() and len(text.strip().partition(".")[0]) != 5
 
 
 def _value(value: object, quality: object, *, is_switch: bool) -> float:

@@ -12,7 +12,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet
 
-from ingest.readings import NO_READINGS, Series, latest_order
+from ingest.readings import NO_READINGS, Series, is_rising, latest_order
 from physics.arrays import Floats, Integers
 
 
@@ -30,7 +30,7 @@ def _joined(runs: list[_Run]) -> _Run:
     if len(runs) == 1:
         return runs[0]
     run = _Run(*(np.concatenate(columns) for columns in zip(*runs, strict=True)))
-    if (np.diff(run.times) > 0).all():
+    if is_rising(run.times):
         return run
     order = latest_order(run.times, run.batches)
     return _Run(run.times[order], run.values[order], run.batches[order])

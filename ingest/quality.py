@@ -2,15 +2,20 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from ingest.readings import MICROSECONDS, Readings, ReadReport, Series, latest_order
+from ingest.readings import MICROSECONDS, Readings, ReadReport, Series, is_rising, latest_order
 from physics.arrays import Flags, Floats, Integers
-from physics.units.constants import MINUTE
+from physics.units.constants import HOUR, MINUTE
 
 # A reading can be a spike only if its two neighbours lie within this time of each other, in microseconds.
 SPIKE_SPAN = round(30 * MINUTE * MICROSECONDS)
+# What loggers write for "no value": runs of nines, and the ends of 16- and 32-bit numbers.
+SENTINELS = (-999.0, -999.9, -999.99, -9999.0, -99999.0, 9999.0, 99999.0, 32767.0, -32767.0, -32768.0, 3276.7, 65535.0)
+_HUGE = 2.0**31 - 1
+_AT_A_STOP = 0.005
 
 
 @dataclass(frozen=True)
@@ -25,6 +30,16 @@ class TagRule:
     # The least spike, in the tag's unit and as a share of the readings around it.
     spike: float = math.inf
     spike_share: float = 0.0
+    # Exact values that stand for a failure, and the values at which its kind of thermocouple ends.
+    sentinels: tuple[float, ...] = SENTINELS
+    stops: tuple[float, ...] = ()
+    # From this value up, a sudden and perfectly steady reading is an open thermocouple.
+    pegged_from: float = math.inf
+    # It is frozen once it has stood still for this long while a witness moved, and the running tag was above its limit.
+    frozen_after: float = 3 * HOUR
+    witnesses: tuple[str, ...] = ()
+    running: tuple[str, float] | None = None
+    drops_frozen: bool = True
 
     @property
     def reach(self) -> int:
@@ -32,15 +47,30 @@ class TagRule:
         return round(self.max_gap * MICROSECONDS) + SPIKE_SPAN
 
     def is_impossible(self, values: Floats) -> Flags:
-        return (values < self.low) | (values > self.high) | np.isinf(values)
+        lowest, highest = np.fmin.reduce(values, initial=np.inf), np.fmax.reduce(values, initial=-np.inf)
+        if self.low <= lowest and highest <= self.high and max(-lowest, highest) < self._least_suspect:
+            return np.zeros(len(values), bool)
+        return (values < self.low) | (values > self.high) | self.is_sentinel(values)
+
+    def is_sentinel(self, values: Floats) -> Flags:
+        found = np.isin(values, self.sentinels) | (np.abs(values) >= _HUGE)
+        for stop in self.stops:
+            found |= np.abs(values - stop) <= _AT_A_STOP
+        return found
+
+    @cached_property
+    def _least_suspect(self) -> float:
+        return min((_HUGE, *map(abs, self.sentinels), *(stop - _AT_A_STOP for stop in self.stops)))
 
     def impossible_reason(self, tag: str) -> str:
-        return f"{tag} is outside {self.low:.5g} to {self.high:.5g}"
+        outside = f"outside {self.low:.5g} to {self.high:.5g}, or " if math.isfinite(self.high) else ""
+        return f"{tag} is {outside}a value that stands for a failed sensor"
 
 
 def possible(series: Series, rule: TagRule) -> Series:
     """The readings, with the impossible ones marked bad."""
-    return Series(series.times, np.where(rule.is_impossible(series.values), np.nan, series.values))
+    is_bad = rule.is_impossible(series.values)
+    return Series(series.times, np.where(is_bad, np.nan, series.values)) if is_bad.any() else series
 
 
 def spikes(series: Series, rule: TagRule) -> Flags:
@@ -64,10 +94,12 @@ def spikes(series: Series, rule: TagRule) -> Flags:
 def report_quality(readings: Readings, rule: TagRule, report: ReadReport) -> None:
     """Notes the readings that will not count. They are kept as sent, and judged whenever they are read."""
     report.reject(rule.impossible_reason(readings.tag), readings.lines[rule.is_impossible(readings.values)])
-    report.reject(f"a later row gives {readings.tag} another value at the same time", _overwritten(readings))
-    order = latest_order(readings.times)
-    is_spike = spikes(possible(Series(readings.times[order], readings.values[order]), rule), rule)
-    report.reject(f"{readings.tag} spikes for a single reading", readings.lines[order][is_spike])
+    series, lines = Series(readings.times, readings.values), readings.lines
+    if not is_rising(series.times):
+        report.reject(f"a later row gives {readings.tag} another value at the same time", _overwritten(readings))
+        order = latest_order(readings.times)
+        series, lines = Series(series.times[order], series.values[order]), lines[order]
+    report.reject(f"{readings.tag} spikes for a single reading", lines[spikes(possible(series, rule), rule)])
 
 
 def _overwritten(readings: Readings) -> Integers:

@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from physics.arrays import Flags, Floats, Integers
+from physics.units.parsing import Unit
 
 MICROSECONDS = 1_000_000
-_LINES_KEPT = 5
+_LINES_KEPT, _SPACINGS_KEPT = 5, 200
 # Text in a number column is a reason of its own, and a damaged file could have no end of them.
 _MOST_REASONS = 50
 
@@ -32,6 +33,10 @@ class Series(NamedTuple):
 NO_READINGS = Series(np.zeros(0, np.int64), np.zeros(0))
 
 
+def is_rising(times: Integers) -> bool:
+    return bool((times[1:] > times[:-1]).all())
+
+
 def latest_order(times: Integers, ranks: Integers | None = None) -> Integers:
     """The indices that sort ``times`` and keep, of equal ones, that of the highest rank, or else the last."""
     order = np.argsort(times, kind="stable") if ranks is None else np.lexsort((ranks, times))
@@ -41,6 +46,8 @@ def latest_order(times: Integers, ranks: Integers | None = None) -> Integers:
 
 def in_order(times: Integers, values: Floats) -> Series:
     """Of two readings of one time, the later in the arrays counts."""
+    if is_rising(times):
+        return Series(times, values)
     order = latest_order(times)
     return Series(times[order], values[order])
 
@@ -72,10 +79,26 @@ class ReadReport:
     name: str
     position_word: str = "line"
     layout: list[str] = field(default_factory=list)
-    columns: list[str] = field(default_factory=list)
-    tags: list[str] = field(default_factory=list)
+    # The names that it has readings under, declared or not, each with any unit that it states.
+    series: dict[str, Unit | None] = field(default_factory=dict)
+    # The declared tags among them, in order.
+    tags: dict[str, None] = field(default_factory=dict)
+    # The first and last time of a reading, and the usual spacing of a few runs of them, in microseconds.
+    span: tuple[int, int] | None = None
+    spacings: list[float] = field(default_factory=list)
     rows: int = 0
     rejects: dict[str, Rejects] = field(default_factory=dict)
+
+    def describe(self, words: str) -> None:
+        if words not in self.layout:
+            self.layout.append(words)
+
+    def note_times(self, times: Integers) -> None:
+        if len(times):
+            ends = [int(times.min()), int(times.max()), *(self.span or ())]
+            self.span = min(ends), max(ends)
+        if len(times) > 1 and len(self.spacings) < _SPACINGS_KEPT:
+            self.spacings.append(float(np.median(np.abs(np.diff(times[:_SPACINGS_KEPT])))))
 
     def reject(self, reason: str, lines: Integers) -> None:
         if not len(lines):
@@ -87,8 +110,10 @@ class ReadReport:
 
     def reject_lines(self) -> list[str]:
         """One sentence for each reason, the most frequent first."""
-        return [
-            f"{rejects.count:,} left out: {reason} ({self.position_word}{'s' if len(rejects.lines) > 1 else ''} "
-            f"{', '.join(map(str, rejects.lines))}{', …' if rejects.count > _LINES_KEPT else ''})."
-            for reason, rejects in sorted(self.rejects.items(), key=lambda item: -item[1].count)
-        ]
+        ranked = sorted(self.rejects.items(), key=lambda item: -item[1].count)
+        return [f"{rejects.count:,} left out: {reason}{self._places(rejects)}." for reason, rejects in ranked]
+
+    def _places(self, rejects: Rejects) -> str:
+        """A live source has no lines."""
+        numbers = ", ".join(map(str, rejects.lines)) + (", …" if rejects.count > _LINES_KEPT else "")
+        return f" ({self.position_word}{'s' * (len(rejects.lines) > 1)} {numbers})" if self.position_word else ""

@@ -11,7 +11,9 @@ from physics.units.constants import YEAR
 
 # A few stamps that lie over a year from all the others come from a wrong clock, and would be charged as a vast gap.
 _MOST_STRAYS, _LEAST_OTHERS = 3, 10
-_KEPT = _MOST_STRAYS + _LEAST_OTHERS
+# Across five years it is enough that they are the fewer, up to this many.
+_MOST_FAR_STRAYS, _FAR = 20, 5 * YEAR
+_KEPT = 2 * _MOST_FAR_STRAYS + 1
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,7 @@ class Outline:
         for tag, rule in history.rules.items():
             ends = self._ends[False][tag], self._ends[True][tag]
             if ends[0]:
-                first, final = (_count_strays(times, max(YEAR, rule.max_gap) * MICROSECONDS) for times in ends)
+                first, final = (_count_strays(times, rule.max_gap) for times in ends)
                 spans[tag] = ends[0][first], ends[1][final]
                 strays |= {*ends[0][:first], *ends[1][:final]}
         dates = listing(dict.fromkeys(f"{as_datetime(time):%Y-%m-%d}" for time in sorted(strays)))
@@ -68,7 +70,12 @@ class Outline:
         ends |= history.outermost_good({tag: None for tag in history.rules if tag not in ends}, _KEPT, last=last)
 
 
-def _count_strays(times: list[int], distance: float) -> int:
-    """How many of the outermost ``times`` are strays."""
-    jumps = [count for count in range(1, len(times)) if abs(times[count] - times[count - 1]) > distance]
-    return max(jumps) if jumps and max(jumps) <= len(times) - _LEAST_OTHERS else 0
+def _count_strays(times: list[int], max_gap: float) -> int:
+    """How many of the outermost ``times`` are strays. Of two halves that lie far apart, the older is."""
+    strays = 0
+    for count in range(1, len(times)):
+        jump, others = (times[count] - times[count - 1]) / MICROSECONDS, len(times) - count
+        is_few = count <= _MOST_STRAYS and others >= _LEAST_OTHERS and abs(jump) > YEAR
+        if abs(jump) > max_gap and (is_few or (abs(jump) > _FAR and count < others + (jump > 0))):
+            strays = count
+    return strays

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ingest.batches import latest_allowed
+from ingest.files.opening import Data
 from ingest.history import TemporaryHistory
-from ingest.loading import Data
 from ingest.readings import ReadReport
 from ingest.screened import ScreenedHistory
 from ingest.timeline import Outline
@@ -16,6 +16,7 @@ from service.intake import load_all, report_warnings
 from service.ledger.assessment import Progress, assess_timeline, require_components
 from service.ledger.keeper import Keeper, data_warnings
 from service.plant.plant import Plant
+from service.plant.unit_doubts import unit_warnings
 from service.store.database import Store, get_fact
 from service.store.history import StoredHistory
 from service.store.inspections import all_inspections
@@ -28,7 +29,12 @@ _NOT_KEPT = "A service is running on this store with another plant file, so this
 class Imported(NamedTuple):
     receipt: Receipt
     reports: list[ReadReport]
-    warnings: list[str]
+    # About units that look wrong.
+    doubts: list[str]
+
+    @property
+    def warnings(self) -> list[str]:
+        return [*self.doubts, *report_warnings(self.reports)]
 
 
 def import_files(store: Store, plant: Plant, sources: Sequence[Data]) -> Imported:
@@ -37,7 +43,8 @@ def import_files(store: Store, plant: Plant, sources: Sequence[Data]) -> Importe
         reports = load_all(plant.loader(latest_allowed(time.time())), sources, history)
         if not any(history.extent(tag) for tag in plant.tags):
             raise InputError("There is no reading to store. Check the file's rows.", *report_warnings(reports))
-        return Imported(add_history(store, history), reports, report_warnings(reports))
+        doubts = unit_warnings(plant, ScreenedHistory(history, plant.tag_rules))
+        return Imported(add_history(store, history, plant.tag_rules), reports, doubts)
 
 
 def assess_store(store: Store, plant: Plant, progress: Progress | None = None) -> Assessment:
@@ -60,5 +67,5 @@ def _trial(store: Store, plant: Plant, progress: Progress | None) -> Assessment 
         timeline = Outline().timeline(ScreenedHistory(StoredHistory(store, connection), plant.tag_rules))
         if not timeline.spans:
             return None
-        warnings = [*data_warnings(plant, timeline), _NOT_KEPT]
+        warnings = [*unit_warnings(plant, timeline.history), *data_warnings(plant, timeline), _NOT_KEPT]
         return assess_timeline(plant, timeline, all_inspections(connection, plant), warnings, progress)

@@ -1,16 +1,20 @@
 """Taking files and data frames into a temporary history, and saying what was found."""
 
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
+from ingest.files.cells import printable
+from ingest.files.opening import Data
 from ingest.history import TemporaryHistory
-from ingest.loading import Data, Loader
+from ingest.loading import Loader
 from ingest.readings import ReadReport
 from ingest.screened import ScreenedHistory
 from ingest.timeline import Outline, Timeline
 from physics.errors import InputError, listing, nearest
 from service.plant.plant import Plant
+from service.plant.unit_doubts import unit_warnings
 
 _REJECTS_SHOWN, _MISSING_SHOWN = 5, 10
 
@@ -29,14 +33,15 @@ def take_in(plant: Plant, sources: Iterable[Data]) -> Iterator[Intake]:
         loader = plant.loader()
         reports = load_all(loader, sources, history)
         found = {tag for report in reports for tag in report.tags}
-        missing = missing_tags(plant, found, {column for report in reports for column in report.columns} - found)
-        if plant.components and not any(each.can_run_on(found) for each in plant.components):
+        missing = missing_tags(plant, found, {column for report in reports for column in report.series} - found)
+        if plant.components and not any(each.can_run_on(plant.with_made_tags(found)) for each in plant.components):
             raise InputError(*missing)
         timeline = Outline().timeline(ScreenedHistory(history, loader.rules))
+        doubts = unit_warnings(plant, timeline.history)
         if not timeline.spans:
             problem = "There is no good reading of any declared tag. Check the tags' units."
-            raise InputError(problem, *report_warnings(reports))
-        yield Intake(timeline, reports, [*missing, *report_warnings(reports), *timeline.warnings])
+            raise InputError(problem, *doubts, *report_warnings(reports))
+        yield Intake(timeline, reports, [*doubts, *missing, *report_warnings(reports), *timeline.warnings])
 
 
 def load_all(loader: Loader, sources: Iterable[Data], history: TemporaryHistory) -> list[ReadReport]:
@@ -44,7 +49,7 @@ def load_all(loader: Loader, sources: Iterable[Data], history: TemporaryHistory)
     reports, problems = [], []
     for source in sources:
         try:
-            reports.append(loader.load(source, history))
+            reports += loader.load(source, history)
         except InputError as error:
             problems += list(error.problems)
     if problems:
@@ -52,11 +57,15 @@ def load_all(loader: Loader, sources: Iterable[Data], history: TemporaryHistory)
     if not reports:
         raise InputError("No data was given. Name at least one file of readings.")
     if not any(report.tags for report in reports):
-        raise InputError(
-            f"{reports[0].name}: none of its columns ({listing(filter(None, reports[0].columns))}) is a tag of the "
-            f"plant file ({listing(loader.rules)}). The data needs a row for each time and a column for each tag."
-        )
+        raise InputError(_no_tag_found(reports[0], loader.options.tags))
     return reports
+
+
+def _no_tag_found(report: ReadReport, tags: Iterable[str]) -> str:
+    return (
+        f"{report.name}: none of the names in it ({listing(map(printable, report.series))}) is a tag of the plant "
+        f"file ({listing(tags)}). Declare them under [tags], or add them to a tag's `aliases`."
+    )
 
 
 def report_warnings(reports: list[ReadReport]) -> list[str]:
@@ -74,7 +83,13 @@ def missing_tags(plant: Plant, found: set[str], other_columns: set[str]) -> list
     missing = [tag for tag in plant.tags_in_use() if tag not in found]
     warnings = [
         f'Tag "{tag}" is in none of the data. '
-        + (f'Did you mean the column "{match}"?' if (match := nearest(tag, other_columns)) else "Export it too.")
+        + (f'Did you mean "{match}"?' if (match := _likely_name(tag, other_columns)) else "Export it too.")
         for tag in missing[:_MISSING_SHOWN]
     ]
     return warnings + ([f"Nor are {listing(missing[_MISSING_SHOWN:])}."] if len(missing) > _MISSING_SHOWN else [])
+
+
+def _likely_name(tag: str, names: set[str]) -> str | None:
+    """Grafana and Ignition put a path before a tag's name."""
+    longer = (name for name in sorted(names) if re.search(rf"(?<![^\W_]){re.escape(tag)}\b", name, re.IGNORECASE))
+    return nearest(tag, names) or next(longer, None)

@@ -10,7 +10,7 @@ from boilerlife.cli.common import AsJson, Force, PlantFile, Units, writing
 from physics.errors import InputError
 
 if TYPE_CHECKING:
-    from ingest.loading import Data
+    from ingest.files.opening import Data
     from physics.components.results import Assessment
     from physics.units.display import UnitSystem
     from service.plant.plant import Plant

@@ -40,7 +40,9 @@ def import_(
         print_json(counts | {"warnings": done.warnings})
         return
     console = terminal()
-    print_sections(console, map(explain_file, done.reports))
+    print_sections(console, (explain_file(plant, report) for report in done.reports))
+    for doubt in done.doubts:
+        print_wrapped(console, doubt, "! ")
     print_wrapped(console, f"{data}: {_counts(done.receipt)}.")
 
 

@@ -3,6 +3,7 @@
 from typing import Any, TypeAlias
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from physics.arrays import Flags
@@ -12,6 +13,19 @@ Cells: TypeAlias = Any
 # Spreadsheets pad with no-break spaces and force text with an apostrophe or ="...".
 _PADDING = " \t\n\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{ZERO WIDTH SPACE}\N{BYTE ORDER MARK}\x00\x1a"
 _TEXT_MARKS = "\"'="
+
+
+def as_text(cells: Cells) -> Cells:
+    """Cells of any type. A missing one is empty."""
+    if pa.types.is_floating(cells.type):
+        # Arrow writes large numbers with an exponent, and a count of seconds must keep its digits.
+        texts = ["" if value is None or value != value else f"{value:.17g}" for value in cells.to_pylist()]
+        return pa.array(texts, pa.string())
+    return pc.fill_null(pc.cast(cells, pa.string()), "")
+
+
+def is_text(cells: Cells) -> bool:
+    return bool(pa.types.is_string(cells.type))
 
 
 def trimmed(cells: Cells) -> Cells:

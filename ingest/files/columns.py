@@ -6,11 +6,18 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 
 from ingest.files.cells import trimmed_text
-from physics.errors import InputError
 from physics.units.parsing import Unit, parse_unit
 
 _BRACKETED_UNIT = re.compile(r"(.+?)\s*[\[(](.+)[\])]")
 _TIME_WORDS = re.compile(r"time|date|stamp|zeit|datum|fecha|hora|heure|epoch|^ts?$|^utc$", re.IGNORECASE)
+_VALUE_WORDS = re.compile(r"(?:var|float|int|iptrend|tag|process|raw|mess)?(?:value|val|wert|valor|valeur)|reading|pv")
+_TAG_WORDS = re.compile(
+    r"(?:tag|var|variable|point|item|signal|sensor|series|metric|channel|attribute|node)(?:name|id|path)?"
+    r"|name|path|fqn|field|measurement|tags|kks"
+)
+# PI's server, Ignition's provider, and the key of an InfluxDB tag.
+_QUALIFIER = re.compile(r"^(?:\\\\[^\\]+\\|\[[^\]]*\]|\w+=)")
+_LONGEST_NAME = 400
 
 
 def folded(name: str) -> str:
@@ -20,6 +27,23 @@ def folded(name: str) -> str:
 
 def is_time_heading(heading: str) -> bool:
     return bool(_TIME_WORDS.search(heading))
+
+
+def bare_words(heading: str) -> str:
+    """A heading's letters and digits.
+
+    >>> bare_words("IP_TREND_VALUE"), bare_words("Tag name")
+    ('iptrendvalue', 'tagname')
+    """
+    return re.sub(r"[\W_]", "", folded(re.sub(r"(?<=.)[\[(].*", "", heading[:_LONGEST_NAME])))
+
+
+def is_value_heading(heading: str) -> bool:
+    return bool(_VALUE_WORDS.fullmatch(bare_words(heading)))
+
+
+def is_tag_heading(heading: str) -> bool:
+    return bool(_TAG_WORDS.fullmatch(bare_words(heading)))
 
 
 def written_unit(text: str) -> Unit | None:
@@ -44,39 +68,46 @@ def split_heading(heading: str) -> tuple[str, Unit | None]:
     return (match[1], unit) if match and unit else (trimmed_text(heading), None)
 
 
-def tag_columns(headings: Sequence[str], tags: Mapping[str, object]) -> dict[str, list[int]]:
-    """The columns that each tag heads. An exact name wins over one that differs in case or spacing."""
-    by_folded = {folded(tag): tag for tag in tags}
-    found: dict[str, list[int]] = {}
-    for column, heading in enumerate(headings):
-        tag = heading if heading in tags else by_folded.get(folded(heading))
-        if tag := tag or by_folded.get(folded(split_heading(heading)[0])):
-            found.setdefault(tag, []).append(column)
-    return found
+class TagNames:
+    """Finds the declared tag that a heading or a cell means. An exact name wins over any other spelling."""
+
+    def __init__(self, tags_by_name: Mapping[str, str]) -> None:
+        self._exact = tags_by_name
+        self._folded = {folded(name): tag for name, tag in tags_by_name.items()}
+
+    def find(self, text: str) -> str | None:
+        if not self._exact or text in self._exact:
+            return self._exact.get(text)
+        name = folded(text[:_LONGEST_NAME])
+        found = self._folded.get(name) or self._folded.get(_QUALIFIER.sub("", name))
+        bare = None if found else _BRACKETED_UNIT.fullmatch(name)
+        # Reading a unit is slow, so it is tried only for a name that is declared.
+        return self._folded.get(folded(split_heading(text)[0])) if bare and bare[1] in self._folded else found
+
+    def columns(self, headings: Sequence[str]) -> dict[str, list[int]]:
+        found: dict[str, list[int]] = {}
+        for column, heading in enumerate(headings):
+            if tag := self.find(heading):
+                found.setdefault(tag, []).append(column)
+        return found
 
 
-def match_tags(
-    source: str, headings: Sequence[str], units: Sequence[Unit | None], tags: Mapping[str, Unit | None]
-) -> dict[str, int]:
-    """Each tag's one column. Raises InputError if a tag has two, or if the source gives it another unit."""
-    found, problems = tag_columns(headings, tags), []
-    for tag, columns in found.items():
-        declared, written = tags[tag], units[columns[0]]
-        if len(columns) > 1:
-            numbers = " and ".join(str(column + 1) for column in columns)
-            problems.append(f'{source}: tag "{tag}" heads columns {numbers}. Remove or rename all but one.')
-        elif declared and written and _disagree(declared, written):
-            problems.append(
-                f'{source}: tag "{tag}" is in {written.text} here, but the plant file says {declared.text}. '
-                "Correct the one that is wrong."
-            )
-    if problems:
-        raise InputError(*problems)
-    return {tag: columns[0] for tag, columns in found.items()}
-
-
-def _disagree(declared: Unit, written: Unit) -> bool:
+def unit_problem(source: str, tag: str, declared: Unit | None, written: Unit | None) -> str | None:
+    """Why the unit that a source gives a tag cannot be the plant file's, if it cannot."""
     # A bracket of another dimension is more likely a label, as in "Main steam (A)", than a unit.
-    is_same = math.isclose(declared.scale, written.scale) and declared.offset == written.offset
+    if not (declared and written and declared.dimension == written.dimension) or is_same_unit(declared, written):
+        return None
+    return (
+        f'{source}: tag "{tag}" is in {written.text} here, but the plant file says {declared.text}. '
+        "Correct the one that is wrong."
+    )
+
+
+def is_same_unit(declared: Unit, written: Unit) -> bool:
+    return differs_by_a_factor(declared, written) and math.isclose(declared.scale, written.scale)
+
+
+def differs_by_a_factor(declared: Unit, written: Unit) -> bool:
+    """Whether the two differ by a factor at most."""
     is_other_reference = written.reference is not None and written.reference != (declared.reference or "gauge")
-    return declared.dimension == written.dimension and (not is_same or is_other_reference)
+    return declared.dimension == written.dimension and declared.offset == written.offset and not is_other_reference

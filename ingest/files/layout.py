@@ -1,138 +1,228 @@
-"""Finding the table in a text file: its separator, its headings and its time column."""
+"""What the columns of a table mean, worked out from its headings and its first rows."""
 
-import csv
 import re
-from dataclasses import dataclass
-from itertools import zip_longest
-from pathlib import Path
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise, zip_longest
+from typing import NamedTuple
 
-import numpy as np
-import pyarrow as pa
-
-from ingest.files.cells import trimmed_text
-from ingest.files.columns import folded, is_time_heading, split_heading, tag_columns, written_unit
+from ingest.files.columns import (
+    bare_words,
+    is_tag_heading,
+    is_time_heading,
+    is_value_heading,
+    split_heading,
+    unit_problem,
+    written_unit,
+)
 from ingest.files.options import ReadOptions
-from ingest.files.text import LONGEST_LINE, detect_encoding, text_blocks
-from ingest.files.times import looks_like_time
-from physics.errors import InputError, suggestion
+from ingest.files.quality_codes import is_quality_heading
+from ingest.files.time_columns import Sample, TimeColumns, find_time_columns, one_for_the_row
+from physics.errors import InputError
 from physics.units.parsing import Unit
 
-MOST_COLUMNS = 20_000
-SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
-# What a spreadsheet adds to a date whose time of day stands in another column.
-MIDNIGHT = r"[ T](?:0?0:00(?::00)?|12:00(?::00)? ?AM)$"
-_LINES_SEARCHED = 100
-_PLAIN_NUMBER = re.compile(r"[-+]?\d*[.,]?\d*")
-_TIME_OF_DAY = re.compile(r"\d\d?:\d\d(:\d\d([.,]\d+)?)?( ?[ap]m)? ?(z|utc|[-+]\d\d:?\d\d)?", re.IGNORECASE)
+SUFFIXED_QUALITY = re.compile(r"(.+?)[ ._:/(\[-]+(quality|status|qual|confidence)[)\]]?", re.IGNORECASE)
+_UNIT_WORDS = ("unit", "units", "uom", "engunits", "engunit", "unitsabbreviation", "einheit")
+_NUMBER = re.compile(r"[-+]?[\d.,]+(?:[eE][-+]?\d+)?")
 
 
-@dataclass(frozen=True)
+class Channel(NamedTuple):
+    # None where each row names its own.
+    tag: str | None
+    # The first of these that is filled counts.
+    values: tuple[int, ...]
+    qualities: tuple[int, ...] = ()
+
+
+class Group(NamedTuple):
+    """Channels that share their times."""
+
+    times: TimeColumns
+    channels: tuple[Channel, ...]
+
+
+@dataclass(frozen=True, eq=False)
 class Layout:
-    encoding: str
-    separator: str
     headings: list[str]
-    units: list[Unit | None]
-    # One column, or a date column and a time-of-day column.
-    time_columns: tuple[int, ...]
-    # How many lines come before the first row of readings.
-    lines_before: int
+    # What each column is, which under a row of tag names may be said by a second row.
+    labels: list[str]
+    groups: tuple[Group, ...]
+    # The name of each series that a heading stands for, declared or not, with the unit that the table gives it.
+    series: dict[str, Unit | None]
+    # In a long table: the columns of which one names each row's tag, and the column of its unit.
+    tag_columns: tuple[int, ...] = ()
+    unit_column: int | None = None
+
+    @property
+    def shape(self) -> str:
+        if self.tag_columns:
+            return "long (a row for each reading)"
+        return "paired (times beside each tag)" if len(self.groups) > 1 else "wide (a column for each tag)"
+
+    @cached_property
+    def channels(self) -> list[Channel]:
+        return [channel for group in self.groups for channel in group.channels]
+
+    @cached_property
+    def value_columns(self) -> list[int]:
+        return [column for channel in self.channels for column in channel.values]
+
+    @cached_property
+    def wanted(self) -> list[int]:
+        times = (column for group in self.groups for column in group.times)
+        qualities = (column for channel in self.channels for column in channel.qualities)
+        units = () if self.unit_column is None else (self.unit_column,)
+        return sorted({*times, *self.value_columns, *qualities, *self.tag_columns, *units})
 
 
-def split_line(line: str, separator: str) -> list[str]:
-    """One line's cells. A quote that is never closed ends with the line, so it cannot swallow the rows below."""
-    try:
-        return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
-    except csv.Error:
-        return [line]
+def find_layout(
+    source: str, above: Sequence[list[str]], rows: list[list[str]], options: ReadOptions, titles: Sequence[str] = ()
+) -> Layout | None:
+    """``above`` holds the headings and any rows between them and ``rows``. None if the rows have no times.
 
-
-def find_layout(path: Path, options: ReadOptions) -> Layout:
-    encoding = detect_encoding(path, options.tags)
-    blocks = text_blocks(path, encoding, LONGEST_LINE)
-    lines = next(blocks, "").split("\n")[:_LINES_SEARCHED]
-    blocks.close()
-    if not any(map(trimmed_text, lines)):
-        raise InputError(f"{path}: is empty. Export it again.")
-    if max(line.count(separator) for line in lines for separator in SEPARATORS) >= MOST_COLUMNS:
-        raise InputError(f"{path}: has more than {MOST_COLUMNS:,} columns. Export fewer tags to each file.")
-    found = [layout for each in SEPARATORS if (layout := _layout(path, lines, encoding, each, options))]
-    if not found:
-        raise InputError(
-            f"{path}: has no table of readings in its first {_LINES_SEARCHED} lines. It needs a row of tag names, and "
-            "under it rows with a time, such as 2024-03-05 14:30, and commas, semicolons or tabs between cells. "
-            "A zone must be written as Z or -05:00, not as EST."
-        )
-    # A decimal comma splits rows too, but never the headings.
-    return max(found, key=lambda layout: (len(tag_columns(layout.headings, options.tags)), len(layout.headings)))
-
-
-def _layout(path: Path, lines: list[str], encoding: str, separator: str, options: ReadOptions) -> Layout | None:
-    rows = [[trimmed_text(cell) for cell in split_line(line, separator)] for line in lines]
-    header = _header_row(rows, options)
-    if header is None:
+    ``titles`` are the words around the table, of which one may name the tag of a lone value column.
+    """
+    headings = above[0]
+    second = next((row for row in above[1:] if any(map(is_value_heading, row))), [])
+    labels = [label or heading for heading, label in zip_longest(headings, second, fillvalue="")]
+    headings = [*headings, *[""] * (len(labels) - len(headings))]
+    sample = Sample(headings, labels, [[*row, *[""] * (len(labels) - len(row))][: len(labels)] for row in rows])
+    times = find_time_columns(source, sample, options)
+    if not times:
         return None
-    headings = rows[header]
-    for number, row in enumerate(rows[header + 1 :], start=header + 1):
-        if time_columns := _time_columns(path, headings, row, options):
-            units = _units(headings, rows[header + 1 : number])
-            return Layout(encoding, separator, headings, units, time_columns, number)
-    return None
+    finder = _Finder(source, sample, times, options, _units(headings, above[1:]))
+    return finder.long() or finder.lone(titles) or finder.wide_or_paired()
 
 
-def _header_row(rows: list[list[str]], options: ReadOptions) -> int | None:
-    """The row that names most tags; without tags, the first row of text that is as wide as any."""
-
-    def merit(number: int) -> tuple[int, int, int]:
-        row = rows[number]
-        words = sum(any(map(str.isalpha, cell)) for cell in row)
-        return len(tag_columns(row, options.tags)), words + (row[0] == "") * bool(words), -number
-
-    candidates = [number for number, row in enumerate(rows) if len(row) > 1 and any(row) and not _is_readings(row)]
-    return max(candidates, key=merit, default=None)
-
-
-def _is_readings(row: list[str]) -> bool:
-    worded = [cell for cell in row if not _PLAIN_NUMBER.fullmatch(cell)]
-    return bool(looks_like_time(pa.array(worded, pa.string()), or_number=False).any()) or not any(worded)
-
-
-def _time_columns(path: Path, headings: list[str], row: list[str], options: ReadOptions) -> tuple[int, ...]:
-    cells = pa.array(row[: len(headings)], pa.string())
-    is_written, is_counted = looks_like_time(cells, or_number=False), looks_like_time(cells, or_number=True)
-    tags = {column for found in tag_columns(headings, options.tags).values() for column in found}
-    counted = [
-        column
-        for column in np.flatnonzero(is_counted).tolist()
-        if column not in tags and (column == 0 or is_time_heading(headings[column]) or options.time_column)
-    ]
-    columns = np.flatnonzero(is_written).tolist() or counted
-    if columns and options.time_column:
-        columns = [_named_column(path, headings, options.time_column)]
-    if len({row[column] for column in columns if column < len(row)}) > 1:
-        names = " and ".join(f'"{headings[column]}"' for column in columns[:3])
-        raise InputError(
-            f"{path}: has more than one time column ({names}). If one of them holds for the whole row, name it "
-            'in the plant file: time_column = "NAME". Otherwise export each tag, with its times, to a file of its own.'
-        )
-    if not columns:
-        return ()
-    clocks = [column for column, cell in enumerate(row[: len(headings)]) if _TIME_OF_DAY.fullmatch(cell)]
-    is_date_alone = (
-        columns[0] < len(row) and ":" not in re.sub(MIDNIGHT, "", row[columns[0]]) and is_written[columns[0]]
-    )
-    return (columns[0], clocks[0]) if is_date_alone and clocks else (columns[0],)
-
-
-def _named_column(path: Path, headings: list[str], name: str) -> int:
-    names = [folded(heading) for heading in headings]
-    if folded(name) not in names:
-        advice = suggestion(name, headings, "Correct time_column in the plant file.")
-        raise InputError(f'{path}: has no column "{name}", which the plant file names as time_column. {advice}')
-    return names.index(folded(name))
-
-
-def _units(headings: list[str], rows_below: list[list[str]]) -> list[Unit | None]:
+def _units(headings: list[str], rows_below: Sequence[list[str]]) -> list[Unit | None]:
     """From each heading's brackets, or else from the row under the headings that holds most units."""
     candidates = [[written_unit(cell) for cell in row[: len(headings)]] for row in rows_below]
     unit_row = max(candidates, key=lambda units: sum(map(bool, units)), default=[])
     return [split_heading(heading)[1] or unit for heading, unit in zip_longest(headings, unit_row)]
+
+
+class _Finder:
+    def __init__(
+        self, source: str, sample: Sample, times: list[TimeColumns], options: ReadOptions, units: list[Unit | None]
+    ) -> None:
+        self._source, self._sample, self._times, self._options, self._units = source, sample, times, options, units
+        timed = {column for each in times for column in each}
+        self._others = [column for column in range(len(sample.headings)) if column not in timed]
+        self._named = options.names.columns(sample.headings)
+        self._values = [column for column in self._others if is_value_heading(sample.labels[column])]
+
+    def _layout(self, groups: Sequence[Group], series: dict[str, Unit | None]) -> Layout:
+        return Layout(self._sample.headings, self._sample.labels, tuple(groups), series)
+
+    def _qualities(self, columns: Sequence[int], *, is_expected: bool) -> tuple[int, ...]:
+        if self._options.quality == "ignore":
+            return ()
+        labels, cells = self._sample.labels, self._sample.column
+        return tuple(each for each in columns if is_quality_heading(labels[each], cells(each), is_expected=is_expected))
+
+    def long(self) -> Layout | None:
+        sample, find = self._sample, self._options.names.find
+        # A value may be a number that is also the name of a tag.
+        others = [column for column in self._others if column not in self._values]
+        proven = [each for each in others if any(find(cell) for cell in sample.column(each) if not cell.isdecimal())]
+        headed = [column for column in others if is_tag_heading(sample.labels[column])]
+        if not (proven and (self._values or not self._named)) and not (headed and self._values and not self._named):
+            return None
+        # InfluxDB's field is a likelier name than its measurement.
+        tags = sorted({*proven, *headed}, key=lambda each: (each not in proven, sample.labels[each] == "_measurement"))
+        rest = [column for column in others if column not in tags]
+        qualities = self._qualities(rest, is_expected=True)
+        values = self._values or self._unheaded_value([column for column in rest if column not in qualities])
+        unit = next((each for each in rest if bare_words(sample.labels[each]) in _UNIT_WORDS), None)
+        group = Group(one_for_the_row(self._source, sample, self._times), (Channel(None, tuple(values), qualities),))
+        return replace(self._layout([group], {}), tag_columns=tuple(tags), unit_column=unit)
+
+    def _unheaded_value(self, columns: list[int]) -> list[int]:
+        filled = [column for column in columns if any(self._sample.column(column))]
+        numeric = [column for column in filled if any(map(_NUMBER.fullmatch, self._sample.column(column)))]
+        if len(numeric) != 1 or not all(self._sample.labels[column] for column in filled if column not in numeric):
+            raise InputError(
+                f"{self._source}: has a row for each reading, but it is not clear which column holds the values. "
+                "Give the columns the headings tag, time, value and quality."
+            )
+        return numeric
+
+    def lone(self, titles: Sequence[str]) -> Layout | None:
+        """An export of one tag often has only "time" and "value", and the tag's name in its title."""
+        tags = set(filter(None, map(self._options.names.find, titles)))
+        if self._named or len(self._values) != 1 or len(tags) != 1:
+            return None
+        channel = Channel(tags.pop(), tuple(self._values), self._qualities(self._others, is_expected=True))
+        self._check({str(channel.tag): self._values})
+        return self._layout([Group(one_for_the_row(self._source, self._sample, self._times), (channel,))], {})
+
+    def wide_or_paired(self) -> Layout:
+        shares = self._paired() or [(one_for_the_row(self._source, self._sample, self._times), self._others)]
+        groups, series, columns_of = [], [], dict[str, list[int]]()
+        for times, columns in shares:
+            named = list(self._series(times, columns))
+            series += named
+            tags = [(tag, column) for name, column in named if (tag := self._options.names.find(name))]
+            for tag, column in tags:
+                columns_of.setdefault(tag, []).append(column)
+            qualities = self._qualities_by_column(named, columns)
+            groups.append(Group(times, tuple(Channel(tag, (at,), qualities.get(at, ())) for tag, at in tags)))
+        self._check(columns_of)
+        used = [group for group in groups if group.channels] or groups[:1]
+        return self._layout(used, {name: self._units[column] for name, column in series})
+
+    def _paired(self) -> list[tuple[TimeColumns, list[int]]] | None:
+        """Each time with the columns up to the next, if each has some; or, if a value comes first, from the last."""
+        starts, width = [times[0] for times in self._times], len(self._sample.headings)
+        for edges in ([*starts, width], [-1, *starts]):
+            shares = [[column for column in self._others if first < column < stop] for first, stop in pairwise(edges)]
+            left_over = set(self._others).difference(*shares) & {at for found in self._named.values() for at in found}
+            if len(starts) > 1 and all(shares) and not left_over:
+                return list(zip(self._times, shares, strict=True))
+        return None
+
+    def _series(self, times: TimeColumns, columns: list[int]) -> Iterator[tuple[str, int]]:
+        """The name and column of each series. PI DataLink's users put the name over the times."""
+        headings, find = self._sample.headings, self._options.names.find
+        over_times = headings[times[0]]
+        if over_times and (find(over_times) or not is_time_heading(over_times)) and columns:
+            first = headings[columns[0]]
+            if not first or (is_value_heading(first) and not find(first)):
+                yield over_times, columns[0]
+                columns = columns[1:]
+        for column in columns:
+            is_quality = SUFFIXED_QUALITY.fullmatch(headings[column]) or self._qualities([column], is_expected=False)
+            if headings[column] and (find(headings[column]) or not is_quality):
+                yield headings[column], column
+
+    def _qualities_by_column(self, named: list[tuple[str, int]], columns: list[int]) -> dict[int, tuple[int, ...]]:
+        """A quality column names its tag, or follows it; a single one after several tags is the whole row's."""
+        if self._options.quality == "ignore":
+            return {}
+        values = {column: bare_words(name) for name, column in named}
+        spare = [column for column in columns if column not in values]
+        found: dict[int, tuple[int, ...]] = {}
+        plain = self._qualities(spare, is_expected=len(self._times) > 1)
+        for column in spare:
+            suffixed = SUFFIXED_QUALITY.fullmatch(self._sample.headings[column])
+            if suffixed:
+                owners = [each for each, words in values.items() if words == bare_words(suffixed[1])]
+            elif column in plain:
+                is_the_rows = len(plain) == 1 and not min(values, default=0) < column < max(values, default=0)
+                owners = list(values) if is_the_rows else [each for each in values if each < column][-1:]
+            else:
+                continue
+            found |= {owner: (*found.get(owner, ()), column) for owner in owners}
+        return found
+
+    def _check(self, columns_of: dict[str, list[int]]) -> None:
+        problems = []
+        for tag, columns in columns_of.items():
+            if len(columns) > 1:
+                numbers = " and ".join(str(column + 1) for column in columns)
+                problems.append(f'{self._source}: tag "{tag}" heads columns {numbers}. Remove or rename all but one.')
+            elif problem := unit_problem(self._source, tag, self._options.tags[tag], self._units[columns[0]]):
+                problems.append(problem)
+        if problems:
+            raise InputError(*problems)

@@ -1,167 +1,219 @@
-"""Reading a text table with a row for each time and a column for each tag, block by block."""
+"""From the cells of a sheet to readings, with an account of what was understood and what was left out."""
 
+from collections import Counter
 from collections.abc import Iterator
-from functools import cached_property
-from pathlib import Path
-from typing import NamedTuple
+from functools import cached_property, partial
 
 import numpy as np
-import pyarrow as pa
 import pyarrow.compute as pc
-import pyarrow.csv
 
-from ingest.files.cells import Cells, shown, trimmed, trimmed_text
+from ingest.files.cells import Cells, as_text, is_text, printable, shown, trimmed
 from ingest.files.clock import Clock
-from ingest.files.columns import match_tags, tag_columns
-from ingest.files.layout import MIDNIGHT, SEPARATORS, find_layout, split_line
-from ingest.files.numbers import decimal_evidence, doubtful_cell, parse_numbers
+from ingest.files.columns import unit_problem, written_unit
+from ingest.files.layout import SUFFIXED_QUALITY, Channel, Group, Layout
+from ingest.files.numbers import decimal_evidence, doubtful_cell, parse_numbers, split_units
 from ingest.files.options import DateOrder, DecimalMark, ReadOptions
-from ingest.files.text import text_blocks
+from ingest.files.quality_codes import QualityColumn
+from ingest.files.sheet import MOST_COLUMNS, Block, Progress, Sheet
+from ingest.files.time_columns import MIDNIGHT
 from ingest.files.times import NO_TIME, parse_times, proven_date_order
 from ingest.readings import Readings, ReadReport
-from physics.arrays import Flags, Integers
+from physics.arrays import Flags, Floats, Integers
 from physics.errors import InputError
 
-BLOCK_SIZE = 2_000_000
 _TEXTS_NAMED = 10
 
 
-class _Block(NamedTuple):
-    lines: Integers
-    cells: dict[int, Cells]
-    # Lines that do not fit the headings.
-    misfits: Integers
+class Table:
+    def __init__(self, sheet: Sheet, options: ReadOptions) -> None:
+        self._sheet, self._options = sheet, options
+        self._tags = list(options.tags)
+        self._codes = {tag: code for code, tag in enumerate(self._tags)}
+        self._qualities: dict[str, QualityColumn] = {}
+        self._layout: Layout | None = None
+        self.report = ReadReport(sheet.name, sheet.position_word, list(sheet.notes))
+        self._clock = Clock(options.timezone, self.report)
+        self._note(sheet.layout)
 
-
-class TextTable:
-    def __init__(self, path: Path, options: ReadOptions) -> None:
-        self._path, self._options = path, options
-        self.layout = find_layout(path, options)
-        self._columns = match_tags(str(path), self.layout.headings, self.layout.units, options.tags)
-        self.report = ReadReport(str(path), columns=self.layout.headings, tags=list(self._columns))
-        time_headings = (shown(self.layout.headings[column]) for column in self.layout.time_columns)
-        self.report.layout += [
-            f"{self.layout.encoding} text",
-            f"{SEPARATORS[self.layout.separator]} between cells",
-            "times in " + " and ".join(time_headings).replace('""', "the unnamed column"),
-        ]
-
-    def readings(self) -> Iterator[Readings]:
-        clock = Clock(self._options.timezone, self.report)
-        for block in self._blocks():
+    def readings(self, progress: Progress | None = None) -> Iterator[Readings]:
+        has_point = bool(self._sheet.layout.channels) and self._decimal_mark == "."
+        for block in self._sheet.blocks(as_numbers=has_point, progress=progress):
+            self._note(block.layout)
             self.report.reject("the row has more cells than there are headings, or is cut short", block.misfits)
-            stamps = parse_times(self._time_cells(block), lambda: self._date_order)
-            self.report.reject("the row has no readable time", block.lines[stamps.times == NO_TIME])
-            times = clock.to_utc(stamps, block.lines)
-            is_timed = times != NO_TIME
-            self.report.rows += int(is_timed.sum())
-            for tag, column in self._columns.items():
-                values, is_filled = parse_numbers(block.cells[column], self._decimal_mark)
-                kept = is_timed & is_filled
-                self._reject_text(tag, block.cells[column], block.lines, kept & np.isnan(values))
-                yield Readings(tag, times[kept], values[kept], block.lines[kept])
+            self.report.rows += len(block.lines)
+            for number, group in enumerate(block.layout.groups):
+                yield from self._long(block) if block.layout.tag_columns else self._wide(block, group, number)
+        for heading, column in self._qualities.items():
+            self.report.describe(" ".join(filter(None, (f"quality in {shown(heading)}", column.reading))))
 
-    def _reject_text(self, tag: str, cells: Cells, lines: Integers, is_text: Flags) -> None:
-        if not is_text.any():
+    def _note(self, layout: Layout) -> None:
+        if layout is not self._layout:
+            self._layout = layout
+            self.report.series |= layout.series
+            self.report.tags |= dict.fromkeys(channel.tag for channel in layout.channels if channel.tag)
+            headings = (shown(layout.labels[column]) for column in layout.groups[0].times)
+            self.report.describe(layout.shape)
+            if len(layout.groups) == 1:
+                self.report.describe("times in " + " and ".join(headings).replace('""', "the unnamed column"))
+
+    def _wide(self, block: Block, group: Group, number: int) -> Iterator[Readings]:
+        if not group.channels:
             return
-        texts = trimmed(cells.filter(is_text)).dictionary_encode()
+        read = [(str(each.tag), each, *self._values(block, each, str(each.tag))) for each in group.channels]
+        # Paired columns are of unequal length, and a row that is empty in one is no fault.
+        is_due = np.ones(len(block.lines), bool) if len(block.layout.groups) == 1 else read[0][3]
+        times = self._times(block, group, np.full(len(block.lines), -1 - number), is_due)
+        for tag, channel, values, is_filled in read:
+            yield self._readings(block, channel, tag, times, values, is_filled)
+
+    def _long(self, block: Block) -> Iterator[Readings]:
+        (group,), codes = block.layout.groups, self._tag_codes(block)
+        if not (codes >= 0).all():
+            block, codes = _rows(block, np.flatnonzero(codes >= 0)), codes[codes >= 0]
+        times = self._times(block, group, codes, codes >= 0)
+        order = np.argsort(codes.astype(np.min_scalar_type(len(self._tags))), kind="stable")
+        for rows in np.split(order, np.flatnonzero(np.diff(codes[order])) + 1) if len(order) else ():
+            tag, own = self._tags[codes[rows[0]]], _rows(block, rows, leaving=(*group.times, *block.layout.tag_columns))
+            self.report.tags[tag] = None
+            self._check_unit(own, tag)
+            yield self._readings(own, group.channels[0], tag, times[rows], *self._values(own, group.channels[0], tag))
+
+    def _tag_codes(self, block: Block) -> Integers:
+        """Each row's place among the declared tags, or -1."""
+        codes = np.full(len(block.lines), -1)
+        for rank, column in enumerate(block.layout.tag_columns):
+            names = as_text(block.cells[column]).dictionary_encode()
+            texts = trimmed(names.dictionary).to_pylist()
+            found = np.array([self._codes.get(self._options.names.find(text) or "", -1) for text in texts], np.int64)
+            codes = np.where(codes < 0, found[names.indices.to_numpy()], codes)
+            if rank == 0 and len(self.report.series) < MOST_COLUMNS:
+                self.report.series |= dict.fromkeys(text for text in texts[:MOST_COLUMNS] if text and text[0] != "$")
+        return codes
+
+    def _check_unit(self, block: Block, tag: str) -> None:
+        column = block.layout.unit_column
+        for text in [] if column is None else as_text(block.cells[column]).unique()[:_TEXTS_NAMED].to_pylist():
+            if problem := unit_problem(self._sheet.name, tag, self._options.tags[tag], written_unit(text)):
+                raise InputError(problem)
+
+    def _times(self, block: Block, group: Group, series: Integers, is_due: Flags) -> Integers:
+        stamps = parse_times(_time_cells(block, group), lambda: self._date_order)
+        self.report.reject("the row has no readable time", block.lines[is_due & (stamps.times == NO_TIME)])
+        return self._clock.to_utc(stamps, block.lines, series)
+
+    def _values(self, block: Block, channel: Channel, tag: str) -> tuple[Floats, Flags]:
+        """NaN for text; and which rows hold anything."""
+        values, is_filled = self._numbers(block.cells[channel.values[0]], tag)
+        for column in channel.values[1:]:
+            other, is_other_filled = self._numbers(block.cells[column], tag)
+            values, is_filled = np.where(is_filled, values, other), is_filled | is_other_filled
+        return values, is_filled
+
+    def _numbers(self, cells: Cells, tag: str) -> tuple[Floats, Flags]:
+        values, is_filled = parse_numbers(cells, self._decimal_mark)
+        if is_text(cells) and (is_filled & np.isnan(values)).any():
+            bare, factors = split_units(cells, self._options.tags[tag])
+            if factors is not None:
+                return parse_numbers(bare, self._decimal_mark)[0] * factors, is_filled
+        return values, is_filled
+
+    def _readings(
+        self, block: Block, channel: Channel, tag: str, times: Integers, values: Floats, is_filled: Flags
+    ) -> Readings:
+        is_timed = times != NO_TIME
+        is_worded = is_timed & is_filled & np.isnan(values)
+        self._reject_text(tag, block.cells[channel.values[0]], block.lines, is_worded)
+        for column in channel.qualities:
+            is_bad = self._reject_quality(tag, block, column, is_timed & ~is_worded)
+            values, is_filled, is_worded = np.where(is_bad, np.nan, values), is_filled | is_bad, is_worded | is_bad
+        kept = is_timed & is_filled
+        if kept.all():
+            return Readings(tag, times, values, block.lines)
+        return Readings(tag, times[kept], values[kept], block.lines[kept])
+
+    def _reject_text(self, tag: str, cells: Cells, lines: Integers, is_worded: Flags) -> None:
+        if not is_worded.any():
+            return
+        texts = trimmed(as_text(cells.filter(is_worded))).dictionary_encode()
         kinds = np.array(texts.indices)
         for kind, text in enumerate(texts.dictionary[:_TEXTS_NAMED].to_pylist()):
-            self.report.reject(f"{tag} holds {shown(text)}", lines[is_text][kinds == kind])
-        self.report.reject(f"{tag} holds other text", lines[is_text][kinds >= _TEXTS_NAMED])
+            self.report.reject(f"{tag} holds {shown(text)}", lines[is_worded][kinds == kind])
+        self.report.reject(f"{tag} holds other text", lines[is_worded][kinds >= _TEXTS_NAMED])
+
+    def _reject_quality(self, tag: str, block: Block, column: int, is_judged: Flags) -> Flags:
+        texts, judge = as_text(block.cells[column]).dictionary_encode(), self._quality(block.layout, column)
+        kinds, is_bad = texts.indices.to_numpy(), np.zeros(len(block.lines), bool)
+        faults = [judge.fault(text) for text in trimmed(texts.dictionary).to_pylist()]
+        if any(faults):
+            is_bad = is_judged & np.array([fault is not None for fault in faults])[kinds]
+            named = [kind for kind, fault in enumerate(faults) if fault][:_TEXTS_NAMED]
+            for kind in named:
+                self.report.reject(f"{tag} {printable(faults[kind] or '')}", block.lines[is_bad & (kinds == kind)])
+            self.report.reject(f"{tag} has other bad qualities", block.lines[is_bad & (kinds > named[-1])])
+        return is_bad
+
+    def _quality(self, layout: Layout, column: int) -> QualityColumn:
+        heading = _quality_kind(layout, column)
+        if heading not in self._qualities:
+            counter = partial(self._count_qualities, heading)
+            self._qualities[heading] = QualityColumn(
+                self._sheet.name, heading, layout.labels, self._options.quality, counter
+            )
+        return self._qualities[heading]
+
+    def _count_qualities(self, heading: str) -> Counter[str]:
+        counts: Counter[str] = Counter()
+        for block in self._sheet.blocks(as_numbers=True):
+            for column in {column for channel in block.layout.channels for column in channel.qualities}:
+                if _quality_kind(block.layout, column) == heading:
+                    found = pc.value_counts(trimmed(as_text(block.cells[column]))).to_pylist()
+                    counts.update({each["values"]: each["counts"] for each in found})
+        return counts
 
     @cached_property
     def _date_order(self) -> DateOrder:
-        order = self._options.date_order or proven_date_order(map(self._time_cells, self._blocks()), str(self._path))
-        self.report.layout.append(f"{order} dates")
+        columns = (_time_cells(block, group) for block in self._sheet.blocks() for group in block.layout.groups)
+        order = self._options.date_order or proven_date_order(map(as_text, columns), self._sheet.name)
+        self.report.describe(f"{order} dates")
         return order
 
     @cached_property
     def _decimal_mark(self) -> DecimalMark:
         mark = self._options.decimal_mark or self._proven_decimal_mark()
-        self.report.layout.append(f"decimal {'point' if mark == '.' else 'comma'}")
+        if self._sheet.position_word == "line":
+            self.report.describe(f"decimal {'point' if mark == '.' else 'comma'}")
         return mark
 
     def _proven_decimal_mark(self) -> DecimalMark:
         doubtful = None
-        for block in self._blocks():
-            columns = [block.cells[column] for column in self._columns.values()]
+        for block in self._sheet.blocks():
+            columns = [block.cells[column] for column in block.layout.value_columns if is_text(block.cells[column])]
+            if not columns:
+                break
             if mark := decimal_evidence(columns):
                 return mark
             doubtful = doubtful or next(filter(None, map(doubtful_cell, columns)), None)
-        # Semicolons are what spreadsheets write where a point may mark thousands.
-        if doubtful and ("," in doubtful or self.layout.separator == ";"):
+        if doubtful and ("," in doubtful or self._sheet.may_group_by_point):
             raise InputError(
-                f"{self._path}: its numbers are ambiguous: the mark in {shown(doubtful)} could be for decimals or "
-                'thousands. Add decimal_mark = "." or decimal_mark = "," at the top of the plant file.'
+                f"{self._sheet.name}: its numbers are ambiguous: the mark in {shown(doubtful)} could be for decimals "
+                'or thousands. Add decimal_mark = "." or decimal_mark = "," at the top of the plant file.'
             )
         return "."
 
-    def _time_cells(self, block: _Block) -> Cells:
-        cells = [block.cells[column] for column in self.layout.time_columns]
-        if len(cells) == 1:
-            return cells[0]
-        dates = pc.replace_substring_regex(trimmed(cells[0]), MIDNIGHT, "")
-        return pc.binary_join_element_wise(dates, trimmed(cells[1]), " ")
 
-    def _blocks(self) -> Iterator[_Block]:
-        to_skip, first_line = self.layout.lines_before, self.layout.lines_before + 1
-        for whole in text_blocks(self._path, self.layout.encoding, BLOCK_SIZE):
-            text = whole.split("\n", to_skip)[-1] if whole.count("\n") >= to_skip else ""
-            to_skip = max(to_skip - whole.count("\n"), 0)
-            if text:
-                count = text.count("\n") + (not text.endswith("\n"))
-                lines = np.arange(first_line, first_line + count)
-                yield self._regular_block(text, lines) or self._ragged_block(text, lines)
-                first_line += count
+def _quality_kind(layout: Layout, column: int) -> str:
+    """Its heading less any tag's name, so that all such columns of a table are judged together."""
+    suffixed = SUFFIXED_QUALITY.fullmatch(layout.labels[column])
+    return suffixed[2] if suffixed and not layout.tag_columns else layout.labels[column]
 
-    @property
-    def _wanted(self) -> list[int]:
-        return sorted({*self.layout.time_columns, *self._columns.values()})
 
-    def _regular_block(self, text: str, lines: Integers) -> _Block | None:
-        """The quick way, which holds when every line is a full row."""
-        wanted = [str(column) for column in self._wanted]
-        try:
-            table = pyarrow.csv.read_csv(
-                pa.py_buffer(text.encode()),
-                pyarrow.csv.ReadOptions(column_names=[str(column) for column in range(len(self.layout.headings))]),
-                pyarrow.csv.ParseOptions(delimiter=self.layout.separator),
-                pyarrow.csv.ConvertOptions(include_columns=wanted, column_types=dict.fromkeys(wanted, pa.string())),
-            )
-        except pa.ArrowInvalid:
-            return None
-        cells = {int(name): table[name].combine_chunks() for name in wanted}
-        time_column = self.layout.time_columns[0]
-        blank_or_heading = pa.array(["", self.layout.headings[time_column]])
-        has_other_rows = pc.any(pc.is_in(cells[time_column], blank_or_heading)).as_py()
-        return None if table.num_rows != len(lines) or has_other_rows else _Block(lines, cells, lines[:0])
+def _rows(block: Block, rows: Integers, leaving: tuple[int, ...] = ()) -> Block:
+    cells = {column: cells.take(rows) for column, cells in block.cells.items() if column not in leaving}
+    return Block(block.layout, block.lines[rows], cells, block.misfits)
 
-    def _ragged_block(self, text: str, lines: Integers) -> _Block:
-        width, rows, kept, misfits = len(self.layout.headings), [], [], []
-        wanted = self._wanted
-        for number, line in zip(lines.tolist(), text.split("\n"), strict=False):
-            row = split_line(line, self.layout.separator)
-            # A last line that stops short without a line end was cut off, perhaps inside a number.
-            is_cut = number == lines[-1] and not text.endswith("\n") and len(row) < width
-            if not any(map(trimmed_text, row)) or self._repeats_headings(row, number):
-                continue
-            if is_cut or any(map(trimmed_text, row[width:])):
-                misfits.append(number)
-            else:
-                rows.append([row[column] if column < len(row) else "" for column in wanted])
-                kept.append(number)
-        cells = {column: pa.array([row[at] for row in rows], pa.string()) for at, column in enumerate(wanted)}
-        return _Block(np.array(kept, np.int64), cells, np.array(misfits, np.int64))
 
-    def _repeats_headings(self, row: list[str], number: int) -> bool:
-        """Exports are often pasted one under another, which is safe only while their columns stay in place."""
-        time_column = self.layout.time_columns[0]
-        if len(row) <= time_column or trimmed_text(row[time_column]) != self.layout.headings[time_column]:
-            return False
-        found = {tag: columns[0] for tag, columns in tag_columns(row, self._options.tags).items()}
-        if found and found != self._columns:
-            raise InputError(
-                f"{self._path}: line {number} starts a table with other columns. Put it in a file of its own."
-            )
-        return bool(found)
+def _time_cells(block: Block, group: Group) -> Cells:
+    if len(group.times) == 1:
+        return block.cells[group.times[0]]
+    dates, clocks = (trimmed(as_text(block.cells[column])) for column in group.times)
+    return pc.binary_join_element_wise(pc.replace_substring_regex(dates, MIDNIGHT, ""), clocks, " ")

@@ -4,10 +4,10 @@ import codecs
 import gzip
 import io
 import zlib
-from collections.abc import Collection, Generator, Iterator
+from collections.abc import Callable, Collection, Generator, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 from physics.errors import InputError
 
@@ -27,6 +27,8 @@ _OTHER_FORMATS = {
     b"PAR1": "a Parquet file",
     b"%PDF": "a PDF",
 }
+# Readings with their times shrink to a twentieth at best. A file that unpacks to far more holds something else.
+_MOST_PACKING, _UNPACKED_UNCHECKED = 200, 50_000_000
 _LEGACY_ENCODINGS = ("cp1252", "cp1250", "cp1251", "cp850", "mac_roman", "gb18030", "cp932")
 
 
@@ -67,7 +69,14 @@ def _count(words: Collection[str], text: str) -> int:
     return sum(word in text for word in words if not word.isascii())
 
 
-def text_blocks(path: Path, encoding: str, size: int) -> Generator[str, None, None]:
+def check_unpacking(name: object, packed: int, unpacked: int) -> None:
+    if unpacked > max(_MOST_PACKING * packed, _UNPACKED_UNCHECKED):
+        raise InputError(f"{name}: unpacks to over {_MOST_PACKING} times its size, as no export does. Check it.")
+
+
+def text_blocks(
+    path: Path, encoding: str, size: int, on_share: Callable[[float], None] = lambda share: None
+) -> Generator[str, None, None]:
     """The file in blocks of whole lines, about ``size`` characters each, with line ends turned into newlines."""
     with _binary(path) as stream, io.TextIOWrapper(stream, encoding, errors="replace") as text:
         while block := text.read(size):
@@ -76,4 +85,7 @@ def text_blocks(path: Path, encoding: str, size: int) -> Generator[str, None, No
                 raise InputError(
                     f"{path}: has a line of over {LONGEST_LINE:,} characters. Check that it is a text table."
                 )
+            raw: Any = getattr(stream, "fileobj", stream)
+            check_unpacking(path, raw.tell(), stream.tell())
+            on_share(raw.tell() / max(path.stat().st_size, 1))
             yield block + rest

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ingest.files.cells import Cells, flags, matches, shown, trimmed
+from ingest.files.cells import Cells, as_text, flags, matches, shown, trimmed
 from ingest.files.options import DateOrder
 from ingest.readings import MICROSECONDS
 from physics.arrays import Flags, Floats, Integers
@@ -134,6 +134,12 @@ def parse_times(cells: Cells, date_order: Callable[[], DateOrder]) -> Stamps:
     >>> parse_times(pa.array(["05-Jan-70 1:00 PM", "soon"]), lambda: "day-first").times[0] // 3_600_000_000
     np.int64(109)
     """
+    if pa.types.is_timestamp(cells.type):
+        ticks = pc.cast(pc.cast(cells, pa.timestamp("us", cells.type.tz), safe=False), pa.int64())
+        return Stamps(np.array(pc.fill_null(ticks, NO_TIME)), np.full(len(cells), cells.type.tz is not None))
+    cells = as_text(cells)
+    if len(cells) and pc.all(pc.match_substring_regex(cells, r"^1\d{9}(?:\d{3}){0,3}$")).as_py():
+        return _counted(np.array(pc.cast(cells, pa.float64())))
     for zone in (None, "UTC"):
         try:
             quick = pc.cast(pc.cast(cells, pa.timestamp("us", zone)), pa.int64())

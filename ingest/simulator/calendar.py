@@ -9,10 +9,11 @@ import pyarrow as pa
 
 from ingest.files.cells import trimmed_text
 from ingest.files.columns import folded
-from ingest.files.layout import Layout, find_layout, split_line
+from ingest.files.layout import Layout
 from ingest.files.numbers import decimal_evidence, parse_numbers
 from ingest.files.options import ReadOptions
 from ingest.files.text import text_blocks
+from ingest.files.text_sheet import TextSheet, split_line
 from ingest.files.times import NO_TIME, parse_times, proven_date_order
 from ingest.readings import MICROSECONDS
 from physics.arrays import Floats
@@ -36,10 +37,11 @@ class Calendar(NamedTuple):
 
 def read_calendar(path: Path, unit: str | None, load_column: str | None) -> Calendar:
     """Times that carry no zone are taken as UTC."""
-    layout = find_layout(path, ReadOptions())
-    rows = _rows_of_unit(path, _rows(path, layout), layout, unit)
+    sheet = TextSheet(path, ReadOptions())
+    layout = sheet.layout
+    rows = _rows_of_unit(path, _rows(path, sheet), layout, unit)
     column = _load_column(path, layout.headings, load_column)
-    time_cells = pa.array([" ".join(row[at] for at in layout.time_columns) for row in rows], pa.string())
+    time_cells = pa.array([" ".join(row[at] for at in layout.groups[0].times) for row in rows], pa.string())
     load_cells = pa.array([row[column] for row in rows], pa.string())
     remedy = "Save them as 2024-03-05."
     times = parse_times(time_cells, lambda: proven_date_order([time_cells], str(path), remedy)).times
@@ -54,17 +56,17 @@ def read_calendar(path: Path, unit: str | None, load_column: str | None) -> Cale
     return Calendar(times / MICROSECONDS, load / load.max(), int(np.count_nonzero(~is_usable)))
 
 
-def _rows(path: Path, layout: Layout) -> list[list[str]]:
-    blocks = text_blocks(path, layout.encoding, LARGEST_CALENDAR)
+def _rows(path: Path, sheet: TextSheet) -> list[list[str]]:
+    blocks = text_blocks(path, sheet.encoding, LARGEST_CALENDAR)
     text = next(blocks)
     if next(blocks, None):
         raise InputError(f"{path}: is over {LARGEST_CALENDAR // 10**6} MB. Cut the calendar down to one unit.")
-    rows = (split_line(line, layout.separator) for line in text.split("\n")[layout.lines_before :])
-    return [[*map(trimmed_text, row), *[""] * (len(layout.headings) - len(row))] for row in rows if any(row)]
+    rows = (split_line(line, sheet.separator) for line in text.split("\n")[sheet.lines_before :])
+    return [[*map(trimmed_text, row), *[""] * (len(sheet.layout.headings) - len(row))] for row in rows if any(row)]
 
 
 def _names(rows: list[list[str]], layout: Layout) -> list[str]:
-    cells = (cell for row in rows for at, cell in enumerate(row) if at not in layout.time_columns)
+    cells = (cell for row in rows for at, cell in enumerate(row) if at not in layout.groups[0].times)
     return [cell for cell in dict.fromkeys(cells) if any(map(str.isalpha, cell))]
 
 

@@ -31,12 +31,12 @@ class FolderSource(Source):
         for name in sorted(files.keys() - done.keys(), key=lambda name: (files[name][1], name)):
             with TemporaryHistory() as history:
                 try:
-                    report = loader.load(folder / name, history)
+                    reports = loader.load(folder / name, history)
                 except InputError as error:
                     problems += error.problems
                     continue
                 done[name] = files[name]
-                yield Page(history, report, dict(done))
+                yield Page(history, reports, dict(done))
         if problems:
             raise SourceError(" ".join(problems[:3]))
 

@@ -26,7 +26,7 @@ class Page:
     """Readings that are stored together, and the cursor that is stored with them."""
 
     readings: TemporaryHistory
-    report: ReadReport
+    reports: list[ReadReport]
     cursor: Cursor
 
 

@@ -60,6 +60,8 @@ class Conditions:
     atmosphere: float
     # By boiler; None holds what applies to components without one.
     operations: Mapping[str | None, Operation] = field(default_factory=dict)
+    # For each tag and step, how long it has been frozen: 0 if it moves, NaN if that cannot be told.
+    frozen: Mapping[str, Floats] = field(default_factory=dict)
 
     def operation(self, boiler: str | None) -> Operation:
         return self.operations.get(boiler) or self.operations.get(None) or Operation()

@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -21,6 +21,14 @@ from physics.units.fields import Name, Section
 Replay = Callable[[], Iterator[Conditions]]
 
 
+class Expectation(NamedTuple):
+    """What a signal usually reads on load, and beyond what that would be no longer credible. In SI."""
+
+    signal: Signal
+    usual: tuple[float, float]
+    credible: tuple[float, float]
+
+
 class Component(Section):
     """A component as the plant file describes it, in SI."""
 
@@ -31,6 +39,10 @@ class Component(Section):
     @abstractmethod
     def signals(self) -> list[Signal]:
         """Every input that it reads."""
+
+    def expectations(self) -> list[Expectation]:
+        """By these a tag that is declared in the wrong unit is noticed."""
+        return []
 
     def parts(self) -> list[str]:
         """The name of each part that has a record of its own in the state, such as the tubes of a bank."""

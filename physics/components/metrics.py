@@ -68,6 +68,10 @@ class Metric:
     from_summary: Callable[[Figures], float | None] | None = None
     # Whether a bank goes by its lowest tube.
     lowest_is_worst: bool = False
+    # The rows of a value's peak and of its mean, which show how much of a step this one's peak lasted.
+    shape: tuple[int, int] | None = None
+    # The row of a value that it is never below. While it is unknown, that can still raise an alert.
+    floor: int | None = None
     # The key of the result that holds its highest value at the last reading, if there is one.
     result_key: str | None = None
 

@@ -4,15 +4,15 @@ import datetime as dt
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, PlainValidator, ValidationInfo, field_validator
+from pydantic import BeforeValidator, Field, PlainValidator, ValidationInfo, field_validator, model_validator
 
 from physics.materials.library import find_material, unknown_material
 from physics.materials.material import Material
 from physics.units import measures
-from physics.units.constants import DAY, STANDARD_ATMOSPHERE, YEAR
-from physics.units.fields import Section, quantity
+from physics.units.constants import DAY, HOUR, STANDARD_ATMOSPHERE, YEAR
+from physics.units.fields import Name, Number, Section, quantity
 from physics.units.measures import Measure
 from physics.units.parsing import Unit, parse_unit
 
@@ -48,7 +48,28 @@ class Tag(Section):
     interpolation: Literal["linear", "step"] = "linear"
     # In the tag's own unit too; infinite where the filter is switched off.
     spike: Annotated[float, Field(gt=0, allow_inf_nan=True)] | None = None
+    sentinels: tuple[Number, ...] | None = None
+    frozen_after: Annotated[float, Field(gt=0, allow_inf_nan=True)] | None = None
+    # For a tag that is not measured, but made of several that are.
+    median: tuple[Name, ...] = ()
+    fallback: tuple[Name, ...] = ()
+    # What else the data may call it.
+    aliases: tuple[Name, ...] = ()
     description: str = ""
+
+    @field_validator("frozen_after", mode="before")
+    @classmethod
+    def _read_frozen_after(cls, time: object) -> float:
+        return math.inf if time is False else measures.DURATION.within(HOUR / 2, YEAR).read(time)
+
+    @model_validator(mode="after")
+    def _is_measured_or_made(self) -> Self:
+        ways = self.model_fields_set & {"median", "fallback"}
+        if ways and (stray := sorted(self.model_fields_set - {"unit", "description", min(ways)})):
+            raise ValueError(f"has {stray[0]} beside {min(ways)}. Such settings belong to the measured tags.")
+        if ways and len(set(self.median + self.fallback)) < max(len(self.median + self.fallback), 2):
+            raise ValueError(f"needs at least two tags for its {min(ways)}, each once.")
+        return self
 
     @field_validator("spike", mode="before")
     @classmethod

@@ -11,7 +11,7 @@ from pydantic import PlainValidator, ValidationInfo
 from physics.components.scope import AlreadyReportedError, Scope, scope_of
 from physics.errors import listing, nearest, suggestion
 from physics.units import measures
-from physics.units.constants import ZERO_CELSIUS
+from physics.units.constants import RANKINE, ZERO_CELSIUS, ZERO_FAHRENHEIT
 from physics.units.measures import Measure
 from physics.units.parsing import Unit, multiply, parse_unit, split_quantity
 
@@ -29,11 +29,25 @@ class Role:
     # No real value leaves and returns within one reading by more than this, and by more than this share of itself.
     spike: float = math.inf
     spike_share: float = 0.0
+    # Where an open thermocouple ends up: anywhere from ``pegged_from`` on, or at one of these exact values.
+    pegged_from: float = math.inf
+    stops: tuple[float, ...] = ()
 
 
+# The tops of the tables of types K, R and S, and B (IEC 60584), and those of type K as instruments round them.
+_THERMOCOUPLE_TOPS = (
+    *(ZERO_CELSIUS + celsius for celsius in (1372, 1768, 1820, 1370)),
+    *(ZERO_FAHRENHEIT + RANKINE * fahrenheit for fahrenheit in (2500, 2502)),
+)
 # Limits are wide: they catch sentinels and open thermocouples, not bad operation. Meters drift a little below zero.
-FLUID_TEMPERATURE = Role(measures.TEMPERATURE.within(223.15, ZERO_CELSIUS + 900), 223.15, ZERO_CELSIUS + 900, 100.0)
-GAS_TEMPERATURE = Role(measures.TEMPERATURE, 223.15, ZERO_CELSIUS + 2000, 200.0)
+FLUID_TEMPERATURE = Role(
+    measures.TEMPERATURE.within(223.15, ZERO_CELSIUS + 900),
+    223.15,
+    ZERO_CELSIUS + 900,
+    100.0,
+    pegged_from=ZERO_CELSIUS + 750,
+)
+GAS_TEMPERATURE = Role(measures.TEMPERATURE, 223.15, ZERO_CELSIUS + 2000, 200.0, stops=_THERMOCOUPLE_TOPS)
 PRESSURE = Role(measures.PRESSURE, -0.5e6, 50e6, 1e6, 0.3)
 MASS_FLOW = Role(measures.MASS_FLOW, -20.0, 2000.0, 5.0, 0.5)
 HEAT_FLUX = Role(measures.HEAT_FLUX, -20e3, 5e6, 20e3, 1.0)
@@ -52,6 +66,8 @@ class Signal:
     possible: tuple[float, float] = (-math.inf, math.inf)
     # The least spike, in the tag's unit, and as a share of the reading.
     spike: tuple[float, float] = (math.inf, 0.0)
+    pegged_from: float = math.inf
+    stops: tuple[float, ...] = ()
 
 
 def declared_unit(name: str, scope: Scope) -> Unit:
@@ -165,8 +181,10 @@ def _from_tag(name: str, table: dict[str, Any], role: Role, scope: Scope) -> Sig
     bias = (zero if is_temperature else (zero - unit.offset) * scale * scale_unit.scale) + offset
     if not 0 < gain < math.inf:
         raise ValueError("has a scale that is not above zero. Correct it.")
-    possible = (role.low - bias) / gain, (role.high - bias) / gain
-    return Signal(name, gain, bias, possible, (role.spike / gain, role.spike_share))
+    low, high, pegged_from, *stops = (
+        (each - bias) / gain for each in (role.low, role.high, role.pegged_from, *role.stops)
+    )
+    return Signal(name, gain, bias, (low, high), (role.spike / gain, role.spike_share), pegged_from, tuple(stops))
 
 
 def _scale(written: object) -> tuple[float, Unit]:

@@ -4,10 +4,10 @@ import datetime as dt
 import json
 import uuid
 from collections.abc import Sequence
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from pydantic import BaseModel, Field
-from sqlalchemy import Connection, RowMapping, insert, select
+from sqlalchemy import Connection, RowMapping, insert, select, update
 
 from physics.components.metrics import Severity
 from physics.errors import listing
@@ -18,8 +18,14 @@ from service.store import tables
 
 # An episode that was over for longer than this when it came to light is history, and pages nobody.
 _OLD_NEWS = HOUR
+_LONGEST_WAIT = 60.0
 
 Announced = Literal["firing", "resolved"]
+
+
+class _News(NamedTuple):
+    state: Announced
+    destinations: tuple[str, ...]
 
 
 class Notification(BaseModel):
@@ -47,48 +53,57 @@ class Notification(BaseModel):
 
 def is_anything_due(connection: Connection, now: float) -> bool:
     silences = active_silences(connection, now)
-    return any(alert["state"] != "firing" or not is_silenced(alert, silences) for alert in _due(connection))
+    return any(alert["state"] != "firing" or not is_silenced(alert, silences) for alert in _due(connection, now))
 
 
 def announce(connection: Connection, plant: Plant, now: float) -> None:
-    due = _due(connection)
+    due = _due(connection, now)
     silences = active_silences(connection, now) if due else []
-    messages: list[tuple[Announced, list[RowMapping]]] = []
+    messages: list[tuple[_News, list[RowMapping]]] = []
     shared: dict[tuple[object, ...], list[RowMapping]] = {}
     for alert in due:
         is_quiet = is_silenced(alert, silences)
         if is_quiet and alert["state"] == "firing":
             continue
-        states = _to_announce(alert, is_quiet, now)
-        records.set_fields(
-            connection, alert["id"], is_due=False, announced=states[-1] if states else alert["announced"]
-        )
-        for state in states:
+        news = _news(plant, alert, is_quiet, now)
+        told = [*alert["told"], *(news[0].destinations if news else ())] if alert["state"] == "firing" else []
+        records.set_fields(connection, alert["id"], due=None, told=told, was_announced=True)
+        for each in news:
             # A data logger that fails takes many tags with it, and that is one message.
-            group = (alert["rule"], alert["severity"], alert["state"], len(states), state)
-            key = group if alert["tag"] else (alert["id"], state)
-            if key not in shared or any(each["tag"] == alert["tag"] for each in shared[key]):
+            key = (
+                (alert["rule"], alert["severity"], alert["state"], len(news), each)
+                if alert["tag"]
+                else (alert["id"], each)
+            )
+            if key not in shared or any(other["tag"] == alert["tag"] for other in shared[key]):
                 shared[key] = []
-                messages.append((state, shared[key]))
+                messages.append((each, shared[key]))
             shared[key].append(alert)
-    for state, alerts in messages:
-        _queue(connection, plant, _notification(plant, state, alerts, now), now)
+    for each, alerts in messages:
+        _queue(connection, each.destinations, _notification(plant, each.state, alerts, now), now)
 
 
-def _due(connection: Connection) -> Sequence[RowMapping]:
-    query = select(tables.alerts).where(tables.alerts.c.is_due).order_by(tables.alerts.c.id)
-    return connection.execute(query).mappings().all()
+def _due(connection: Connection, now: float) -> Sequence[RowMapping]:
+    """One that is due far ahead was timed by a clock that has since been put back."""
+    columns = tables.alerts.c
+    query = select(tables.alerts).where((columns.due <= now) | (columns.due > now + _LONGEST_WAIT))
+    return connection.execute(query.order_by(columns.id)).mappings().all()
 
 
-def _to_announce(alert: RowMapping, is_quiet: bool, now: float) -> list[Announced]:
-    if alert["announced"] == "firing":
-        # Whoever was paged hears the end of it, silenced or not.
-        return ["resolved"] if alert["state"] == "resolved" else []
-    if is_quiet or alert["acknowledged"]:
-        return []
+def _news(plant: Plant, alert: RowMapping, is_quiet: bool, now: float) -> list[_News]:
+    wanting = tuple(each.name for each in plant.destinations if alert["severity"] in each.severities)
     if alert["state"] == "firing":
-        return ["firing"]
-    return ["firing", "resolved"] if alert["announced"] is None and alert["ended"] > now - _OLD_NEWS else []
+        # Raised in severity, it may have further destinations.
+        is_in_hand = alert["acknowledged"] and not alert["was_announced"]
+        found = [_News("firing", tuple(name for name in wanting if name not in alert["told"] and not is_in_hand))]
+    elif alert["told"]:
+        # Whoever was paged hears the end of it, silenced or not.
+        found = [_News("resolved", tuple(each.name for each in plant.destinations if each.name in alert["told"]))]
+    else:
+        is_recent = min(alert["ended"], alert["seen"] or now) > now - _OLD_NEWS
+        is_news = is_recent and not (is_quiet or alert["acknowledged"] or alert["was_announced"])
+        found = [_News("firing", wanting), _News("resolved", wanting)] * is_news
+    return [each for each in found if each.destinations]
 
 
 def active_silences(connection: Connection, now: float) -> Sequence[RowMapping]:
@@ -132,10 +147,7 @@ def new_message_id() -> str:
     return f"msg_{uuid.uuid4().hex}"
 
 
-def _queue(connection: Connection, plant: Plant, notification: Notification, now: float) -> None:
-    names = [each.name for each in plant.destinations if notification.severity in each.severities]
-    if not names:
-        return
+def _queue(connection: Connection, names: Sequence[str], notification: Notification, now: float) -> None:
     row = {
         "message_id": new_message_id(),
         "thread": json.dumps([notification.rule, notification.component]),
@@ -146,6 +158,10 @@ def _queue(connection: Connection, plant: Plant, notification: Notification, now
         "next_attempt": now,
         "is_asked": False,
     }
+    # News must not wait out the back-off of an older message that it has to follow.
+    columns = tables.deliveries.c
+    ahead = columns.state == "pending", columns.thread == row["thread"], ~columns.is_asked
+    connection.execute(update(tables.deliveries).where(*ahead).values(next_attempt=now))
     connection.execute(insert(tables.deliveries), [row | {"destination": name} for name in names])
     comment = f"{notification.state}, to {listing(names)}"
     for number in notification.alert_ids:

@@ -14,7 +14,7 @@ from service.store.database import Store
 DeliveryState = Literal["pending", "delivered", "failed"]
 
 # The wait after each failed attempt, in seconds. The last repeats until the message is given up.
-BACK_OFF = (2, 4, 8, 15, 30, 30, 60, 120, 300)
+BACK_OFF = (2, 4, 8, 15, 30, 30, 30, 30, 60)
 GIVE_UP_AFTER = 3 * DAY
 _LONGEST_ASKED_WAIT = 6 * HOUR
 
@@ -67,9 +67,15 @@ def _record(connection: Connection, message: RowMapping, attempt: Attempt, now: 
     connection.execute(update(tables.deliveries).where(_columns.id == message["id"]).values(fields))
 
 
-def retry(connection: Connection, number: int, now: float) -> None:
+def retry(connection: Connection, message: RowMapping, now: float) -> None:
+    """The later messages of its thread go again too, or the receiver would be left with an old state."""
+    own = (
+        _columns.id >= message["id"],
+        _columns.destination == message["destination"],
+        _columns.thread == message["thread"],
+    )
     fields = {"state": "pending", "queued": now, "next_attempt": now, "is_asked": False}
-    connection.execute(update(tables.deliveries).where(_columns.id == number).values(fields))
+    connection.execute(update(tables.deliveries).where(*own).values(fields))
 
 
 def last_error(connection: Connection, destination: str) -> str | None:

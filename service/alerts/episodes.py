@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -38,14 +39,11 @@ def record_episodes(
     for episode in episodes:
         found.setdefault((episode.member.key, episode.rule.id), []).append(episode)
     recorder = _Recorder(connection, grid, standings, now)
+    recorded: dict[tuple[str, str], list[RowMapping]] = {}
     for alert in _alerts_since(connection, since, grid.step):
-        own = found.get((alert["subject"], alert["rule"]), [])
-        if match := _match(alert, own, grid.step):
-            own.remove(match)
-            records.change(connection, alert, recorder.fields(match), now)
-        elif alert["state"] != "resolved" and not recorder.withdraws(alert):
-            # It stands, so a breach that is only pending is part of it.
-            own[:] = [each for each in own if each.fired is not None]
+        recorded.setdefault((alert["subject"], alert["rule"]), []).append(alert)
+    for key, alerts in recorded.items():
+        recorder.update(alerts, found.get(key, []))
     for episode in sorted((each for own in found.values() for each in own), key=lambda each: each.started):
         records.create(connection, recorder.fields(episode), now)
 
@@ -60,23 +58,36 @@ def _alerts_since(connection: Connection, since: Mapping[str, float], step: floa
 
 
 def _match(alert: RowMapping, episodes: Sequence[Episode], step: float) -> Episode | None:
-    """Of the episodes that overlap it, the one that was under way when it was last judged."""
-    last_seen, alert_end = alert["ended"] or alert["seen"], alert["ended"] or math.inf
-    overlapping = [
-        each
-        for each in episodes
-        if each.started < alert_end
-        and (each.ended or math.inf) >= alert["started"] - step
-        and (each.fired is not None or alert["state"] == "pending")
-    ] or [each for each in episodes if each.fired is not None and each.started == alert["started"]]
-    begun = [each for each in overlapping if each.started <= last_seen]
-    return begun[-1] if begun else next(iter(overlapping), None)
+    """The first episode that overlaps it. One inside the newest step may since have moved to that step's start."""
+    start, end = alert["started"], alert["ended"] or math.inf
+    fitting = [each for each in episodes if each.fired is not None or alert["state"] == "pending"]
+    overlapping = (each for each in fitting if each.started < end and (each.ended or math.inf) > start)
+    touching = (each for each in fitting if 0 <= start - each.started < step)
+    return next(chain(overlapping, touching), None)
+
+
+def _has_forerunner(alert: RowMapping, episode: Episode, alerts: Sequence[RowMapping]) -> bool:
+    """Breaches within one step are separate alerts as they happen, and one episode afterwards."""
+    return any(each["started"] < alert["started"] and (each["ended"] or 0) > episode.started for each in alerts)
 
 
 class _Recorder:
     def __init__(self, connection: Connection, grid: Grid, standings: Mapping[str, Standing], now: float) -> None:
         self._connection, self._grid, self._standings, self._now = connection, grid, standings, now
         self._members = {member.key: member for member in grid.plant.members}
+
+    def update(self, alerts: Sequence[RowMapping], episodes: list[Episode]) -> None:
+        """Of one member and rule. Leaves in ``episodes`` those that are new."""
+        for place, alert in enumerate(alerts):
+            if match := _match(alert, episodes, self._grid.step):
+                episodes.remove(match)
+                fields = self.fields(match)
+                if alert["fired"] and _has_forerunner(alert, match, alerts[place + 1 : place + 2]):
+                    fields |= {"started": alert["started"], "fired": alert["fired"]}
+                records.change(self._connection, alert, fields, self._now)
+            elif alert["state"] != "resolved" and not self._withdraws(alert):
+                # It stands, so a breach that is only pending is part of it.
+                episodes[:] = [each for each in episodes if each.fired is not None]
 
     def fields(self, episode: Episode) -> dict[str, Any]:
         member, rule, plant = episode.member, episode.rule, self._grid.plant
@@ -94,7 +105,7 @@ class _Recorder:
             "started": episode.started,
             "fired": episode.fired,
             "ended": episode.ended,
-            "seen": episode.ended or self._grid.end,
+            "seen": episode.seen + self._grid.step,
             "metric": rule.metric.name,
             "unit": rule.metric.quantity.unit,
             "title": f"{rule.title}: {wording.place(episode)}",
@@ -104,15 +115,18 @@ class _Recorder:
         numbers = {"value": episode.value, "peak": episode.peak, "limit": rule.limit}
         return fields | {name: _in_json(rule, value) for name, value in numbers.items()}
 
-    def withdraws(self, alert: RowMapping) -> bool:
+    def _withdraws(self, alert: RowMapping) -> bool:
         """Ends an active alert that the replay did not find, unless all that happened is that its data was lost."""
         member = self._members.get(alert["subject"])
         if member and member.key not in self._standings:
             return False
         rule = next((rule for rule in member.rules if rule.id == alert["rule"]), None) if member else None
-        ended, more = max(self._grid.end, alert["started"]), {}
+        ended = max(self._grid.end, alert["started"])
+        more: dict[str, float | None] = {}
         if member is None or rule is None:
             reason = "Its rule, or what the rule watched, is no longer in the plant file."
+        elif alert["part"] and alert["part"] not in member.component.parts():
+            reason, more = "Its tube is no longer in the plant file.", {"value": None}
         elif json.dumps(rule.definition()) != alert["definition"]:
             reason = "Its rule was changed in the plant file, and the new one does not fire."
         else:
@@ -131,7 +145,7 @@ class _Recorder:
             if len(spikes.times):
                 reading = f"{tag} = {spikes.values[-1]:.5g} at {plant.local(spikes.times[-1] / MICROSECONDS)}"
                 return f"The reading that raised it ({reading}) was rejected as a spike: the next did not confirm it."
-        return "The limit was not passed after all, by later or corrected readings, an inspection or the plant file."
+        return "Judged again with all that is now known, the limit was not passed, or not for long enough."
 
 
 def _in_json(rule: Rule, value: float) -> float | None:

@@ -6,14 +6,12 @@ from typing import NamedTuple
 
 from sqlalchemy import Connection, select
 
-from ingest.readings import MICROSECONDS
 from physics.units.constants import HOUR
 from physics.units.display import hours_text
 from service.alerts import records
 from service.plant.plant import Plant
 from service.store import tables
 from service.store.database import get_fact
-from service.store.readings import stored_span
 
 SOURCE_JOB, DELIVERY_JOB = "source ", "delivery "
 
@@ -44,7 +42,7 @@ def needed_writes(
         fault = faults.pop((alert["rule"], alert["subject"]), None)
         if fault is None:
             reason = f"It was over at {plant.local(now)}."
-            writes.append(partial(records.withdraw, alert=alert, ended=now, resolution=reason, now=now))
+            writes.append(partial(records.withdraw, alert=alert, ended=now, resolution=reason, now=now, value=None))
         elif alert["state"] == "pending" and (fields := _fields(plant, fault, now))["state"] == "firing":
             writes.append(partial(records.change, alert=alert, fields=fields, now=now))
     new = [fault for fault in faults.values() if not (is_catching_up and fault.rule == "no-data")]
@@ -79,14 +77,12 @@ def _failing_jobs(connection: Connection) -> Iterator[Fault]:
 
 
 def _silent_feed(connection: Connection, plant: Plant, now: float) -> Iterator[Fault]:
-    span = stored_span(connection)
-    if not (span and get_fact(connection, "is_live")):
+    newest = get_fact(connection, "fed until")
+    if newest is None:
         return
-    newest = span[1] / MICROSECONDS
     limit = min((plant.tag_rules[tag].max_gap for tag in plant.tags_in_use()), default=plant.settings.max_gap)
-    boilers = {component.boiler for component in plant.components}
-    operations = [plant.operations.get(boiler) or plant.operations[None] for boiler in boilers]
+    operations = {plant.operation_of(component) for component in plant.components}
     silence = now - newest - min((float(each.outage_time(newest, now)) for each in operations), default=0.0)
     if silence > limit:
-        text = f"The last is of {plant.local(newest)}, which is more than max_gap ({hours_text(limit)}) ago."
+        text = f"The last good one is of {plant.local(newest)}, which is more than max_gap ({hours_text(limit)}) ago."
         yield Fault("no-data", "", now - (silence - limit), text, silence / HOUR, limit / HOUR)

@@ -11,16 +11,25 @@ State = Literal["pending", "firing", "resolved"]
 Event = Literal["firing", "resolved", "acknowledged", "notified"]
 
 
+# Tags that are sent one after another each look silent until their turn.
+_PATIENCE = {"stale-sensor": 10.0}
+
+
+def _due(rule: str, state: State, now: float) -> float | None:
+    return None if state == "pending" else now + _PATIENCE.get(rule, 0.0) * (state == "firing")
+
+
 def create(connection: Connection, fields: Mapping[str, Any], now: float) -> None:
-    row = {**fields, "is_due": fields["state"] != "pending"}
+    row = {**fields, "due": _due(fields["rule"], fields["state"], now), "told": [], "was_announced": False}
     number = connection.execute(insert(tables.alerts).returning(tables.alerts.c.id), row).scalar_one()
     _log_change(connection, number, "pending", fields, now)
 
 
 def change(connection: Connection, alert: RowMapping, fields: Mapping[str, Any], now: float) -> None:
     new = {name: value for name, value in fields.items() if alert[name] != value}
+    if "state" in new or "severity" in new:
+        new["due"] = _due(alert["rule"], fields["state"], now)
     if "state" in new:
-        new["is_due"] = True
         _log_change(connection, alert["id"], alert["state"], fields, now)
         if alert["state"] == "resolved":
             new["acknowledged"] = None
@@ -32,6 +41,8 @@ def withdraw(connection: Connection, alert: RowMapping, ended: float, resolution
     """Ends an alert. One that never fired leaves no trace."""
     if alert["state"] == "firing":
         change(connection, alert, {"state": "resolved", "ended": ended, "resolution": resolution, **more}, now)
+        # Whoever has not heard of it by now need not.
+        set_fields(connection, alert["id"], was_announced=True)
     else:
         connection.execute(delete(tables.alert_events).where(tables.alert_events.c.alert == alert["id"]))
         connection.execute(delete(tables.alerts).where(tables.alerts.c.id == alert["id"]))

@@ -13,31 +13,41 @@ from physics.arrays import Floats, Record, Records
 
 IDLE, PENDING, FIRING = 0.0, 1.0, 2.0
 
+# A row that a watch has no use for is -1.
 WATCH = np.dtype(
-    [(name, np.int64) for name in ("row", "first_part", "parts", "first_state")]
+    [(name, np.int64) for name in ("row", "floor_row", "peak_row", "mean_row", "first_part", "parts", "first_state")]
     + [(name, np.float64) for name in ("sign", "limit", "hold", "hysteresis", "clear_after", "mean_over", "step")]
 )
-# ``fired`` is NaN while there is no episode, ``ended`` while it lasts. ``value`` is the latest.
-_EPISODE = ("watch", "started", "fired", "ended", "value", "peak", "part", "most_parts")
+# ``fired`` is NaN while there is no episode, ``ended`` while it lasts. ``value`` is the latest, and ``seen`` the
+# last time at which it was known to fire.
+_EPISODE = ("watch", "started", "fired", "ended", "seen", "value", "peak", "part", "most_parts")
 EPISODE = np.dtype([(name, np.float64) for name in _EPISODE])
 # ``held`` counts the time past the limit while pending, and back inside it while firing, where it starts below zero.
 # ``previous`` is the time of the last value if that was known, and ``cleared`` the last time that it was well inside.
-_PART = ("level", "since", "held", "previous", "cleared", "latest", "worst", "mean", "weight")
+# The last two are the means of the steps before the chunk.
+_PART = ("level", "since", "held", "previous", "cleared", "latest", "worst", "mean", "weight", "one_back", "two_back")
 # The open episode of a watch is kept in the state of its first part.
 STATE = np.dtype([(name, np.float64) for name in (*_PART, *_EPISODE)])
 # For each step, over the parts that fire or stop firing in it.
-UNION = np.dtype([(name, np.float64) for name in ("firing", "since", "value", "peak", "part")])
+UNION = np.dtype([(name, np.float64) for name in ("firing", "known", "since", "value", "peak", "part")])
 
 
 def new_states(count: int) -> Records:
     states = np.zeros(count, STATE)
-    states["previous"] = states["fired"] = np.nan
+    states["previous"] = states["fired"] = states["one_back"] = states["two_back"] = np.nan
     states["cleared"] = -np.inf
     return states
 
 
 def follow(
-    watches: Records, states: Records, seen: Floats, times: Floats, means: Floats, union: Records, ended: Records
+    watches: Records,
+    states: Records,
+    seen: Floats,
+    times: Floats,
+    end: float,
+    room: Floats,
+    union: Records,
+    ended: Records,
 ) -> tuple[int, int]:
     """Moves ``states`` on, and puts the episodes that end into ``ended``.
 
@@ -49,18 +59,51 @@ def follow(
             return index, count
         watch, is_active = watches[index], False
         for part in range(watch["parts"]):
-            state, values = states[watch["first_state"] + part], seen[watch["first_part"] + part, watch["row"]]
-            if watch["mean_over"] > 0:
-                _running_mean(watch, state, values, means)
-                values = means
+            state, rows = states[watch["first_state"] + part], seen[watch["first_part"] + part]
+            values = room if _derive(watch, state, rows, room) else rows[watch["row"]]
             if not _passes_quietly(watch, state, values, times):
                 if not is_active:
                     _clear(union)
                 is_active = True
-                _follow_part(watch, state, values, times, part, union)
+                _follow_part(watch, state, values, rows, times, end, part, union)
+            if watch["mean_row"] >= 0:
+                state["two_back"] = _mean_at(state, rows[watch["mean_row"]], len(times) - 2)
+                state["one_back"] = rows[watch["mean_row"], len(times) - 1]
         if is_active:
             count = _join_parts(index, states[watch["first_state"]], union, times, ended, count)
     return len(watches), count
+
+
+def _derive(watch: Record, state: Record, rows: Floats, room: Floats) -> bool:
+    """Whether the watch judges other values than its row's own, which are then in ``room``."""
+    values = rows[watch["row"]]
+    if watch["mean_over"] > 0:
+        _running_mean(watch, state, values, room)
+    elif watch["floor_row"] >= 0:
+        floors, limit = rows[watch["floor_row"]], watch["limit"]
+        for at in range(len(values)):
+            value, floor = values[at], floors[at]
+            room[at] = floor if math.isnan(value) & (floor > limit) else value
+    return bool(watch["mean_over"] > 0 or watch["floor_row"] >= 0)
+
+
+def _mean_at(state: Record, means: Floats, at: int) -> float:
+    return float(means[at] if at >= 0 else state["one_back"] if at == -1 else state["two_back"])
+
+
+def _dwell(watch: Record, state: Record, rows: Floats, at: int) -> float:
+    """How long a peak that has just passed the limit lasted, from how far it lifted the means of the last two steps.
+
+    The steps' own times cannot show a hold that is shorter than one of them.
+    """
+    if watch["mean_row"] < 0:
+        return 0.0
+    means = rows[watch["mean_row"]]
+    before, level = _mean_at(state, means, at - 1), _mean_at(state, means, at - 2)
+    level = before if math.isnan(level) else level
+    lift = (0.0 if math.isnan(before) else before - level) + (0.0 if math.isnan(means[at]) else means[at] - level)
+    steps = lift / (rows[watch["peak_row"], at] - level)
+    return float(steps * watch["step"]) if 0 < steps < math.inf else 0.0
 
 
 def _running_mean(watch: Record, state: Record, values: Floats, means: Floats) -> None:
@@ -97,25 +140,31 @@ def _passes_quietly(watch: Record, state: Record, values: Floats, times: Floats)
 def _clear(union: Records) -> None:
     for at in range(len(union)):
         step = union[at]
-        step["firing"], step["since"], step["value"], step["peak"] = 0.0, math.inf, -math.inf, -math.inf
+        step["firing"] = step["known"] = 0.0
+        step["since"], step["value"], step["peak"] = math.inf, -math.inf, -math.inf
 
 
-def _follow_part(watch: Record, state: Record, values: Floats, times: Floats, part: int, union: Records) -> None:
+def _follow_part(
+    watch: Record, state: Record, values: Floats, rows: Floats, times: Floats, end: float, part: int, union: Records
+) -> None:
     for at in range(len(values)):
         value, was_firing = watch["sign"] * values[at], state["level"] == FIRING
         if math.isnan(value):
             state["previous"] = math.nan
         else:
-            _take(watch, state, value, times[at])
+            # The mean of a step that goes past the last reading, at ``end``, rests on held readings.
+            is_new = state["level"] == IDLE and value > watch["limit"] and times[at] + watch["step"] <= end
+            _take(watch, state, value, times[at], _dwell(watch, state, rows, at) if is_new else 0.0)
         if was_firing or state["level"] == FIRING:
             step = union[at]
             step["firing"] += state["level"] == FIRING
+            step["known"] += state["level"] == FIRING and not math.isnan(value)
             step["since"], step["value"] = min(step["since"], state["since"]), max(step["value"], state["latest"])
             if state["worst"] > step["peak"]:
                 step["peak"], step["part"] = state["worst"], part
 
 
-def _take(watch: Record, state: Record, value: float, time: float) -> None:
+def _take(watch: Record, state: Record, value: float, time: float, dwell: float) -> None:
     elapsed = 0.0 if math.isnan(state["previous"]) else time - state["previous"]
     is_clear = value <= watch["limit"] - watch["hysteresis"]
     state["previous"], state["latest"], state["worst"] = time, value, max(state["worst"], value)
@@ -129,7 +178,7 @@ def _take(watch: Record, state: Record, value: float, time: float) -> None:
         if state["level"] == IDLE:
             state["level"], state["since"], state["held"], state["worst"] = PENDING, time, -elapsed, value
         state["held"] += elapsed
-        if state["held"] >= watch["hold"]:
+        if max(state["held"], dwell) >= watch["hold"]:
             state["level"], state["held"] = FIRING, -1.0
     if is_clear and state["level"] == IDLE:
         state["cleared"] = time
@@ -144,6 +193,8 @@ def _join_parts(watch: int, episode: Record, union: Records, times: Floats, ende
             episode["started"], episode["fired"] = step["since"], times[at]
             episode["peak"], episode["most_parts"] = -math.inf, 0.0
         episode["value"], episode["most_parts"] = step["value"], max(episode["most_parts"], step["firing"])
+        if step["known"] > 0:
+            episode["seen"] = times[at]
         if step["peak"] > episode["peak"]:
             episode["peak"], episode["part"] = step["peak"], step["part"]
         if step["firing"] == 0:
@@ -153,7 +204,7 @@ def _join_parts(watch: int, episode: Record, union: Records, times: Floats, ende
 
 
 def _close(episode: Record, closed: Record, watch: int, time: float) -> None:
-    closed["watch"], closed["ended"] = watch, time
+    closed["watch"], closed["ended"], closed["seen"] = watch, time, episode["seen"]
     closed["started"], closed["fired"], closed["value"] = episode["started"], episode["fired"], episode["value"]
     closed["peak"], closed["part"], closed["most_parts"] = episode["peak"], episode["part"], episode["most_parts"]
     episode["fired"] = math.nan

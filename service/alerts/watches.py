@@ -26,6 +26,8 @@ class Episode(NamedTuple):
     # None while it waits out its hold time.
     fired: float | None
     ended: float | None
+    # When it was last known to be under way.
+    seen: float
     value: float
     peak: float
     # The worst part, and the most parts that were breached at once.
@@ -54,24 +56,27 @@ class Watches:
             # A value that equals the limit does not pass it, whatever rounding its unit's conversion brings.
             limit = sign * rule.limit + 1e-12 * abs(rule.limit)
             timing = rule.hold, rule.hysteresis, rule.clear_after, rule.mean_over, step
-            yield row, self.first_parts[index], parts, first_state, sign, limit, *timing
+            is_step = not rule.metric.from_summary
+            floor = rule.metric.floor if is_step and rule.metric.floor is not None and not rule.is_below else -1
+            shape = rule.metric.shape if is_step and rule.metric.shape and 0 < rule.hold < step else (-1, -1)
+            yield row, floor, *shape, self.first_parts[index], parts, first_state, sign, limit, *timing
             first_state += parts
 
-    def follow_steps(self, states: Records, seen: Floats, times: Floats) -> list[Episode]:
+    def follow_steps(self, states: Records, seen: Floats, times: Floats, end: float) -> list[Episode]:
         """Moves ``states`` on in place, and returns the episodes that ended."""
-        return self._follow(self._fast, states, seen, times)
+        return self._follow(self._fast, states, seen, times, end)
 
     def follow_results(self, states: Records, results: Sequence[ComponentResult], time: float) -> list[Episode]:
         parts = [part for result in results for part in result.tubes or [result]]
         readers = [metric.from_summary for metric in self._slow_metrics if metric.from_summary]
         seen = np.array([[read(part) for read in readers] for part in parts], np.float64)
-        return self._follow(self._slow, states, seen.reshape(len(parts), len(readers), 1), np.array([time]))
+        return self._follow(self._slow, states, seen.reshape(len(parts), len(readers), 1), np.array([time]), time)
 
-    def _follow(self, chosen: Records, states: Records, seen: Floats, times: Floats) -> list[Episode]:
+    def _follow(self, chosen: Records, states: Records, seen: Floats, times: Floats, end: float) -> list[Episode]:
         episodes: list[Episode] = []
         room = np.empty(len(times)), np.empty(len(times), UNION), np.empty(len(times) + _EPISODES_PER_CALL, EPISODE)
         while len(chosen):
-            done, count = compiled(follow)(self._table[chosen], states, seen, times, *room)
+            done, count = compiled(follow)(self._table[chosen], states, seen, times, end, *room)
             episodes += [self._episode(chosen[int(each["watch"])], each, each["ended"]) for each in room[2][:count]]
             chosen = chosen[done:]
         return episodes
@@ -86,7 +91,14 @@ class Watches:
                 continue
             pending = np.flatnonzero(own["level"] == PENDING)
             worst = pending[own["worst"][pending].argmax()]
-            figures = own["since"][pending].min(), np.nan, np.nan, own["latest"][worst], own["worst"][worst]
+            figures = (
+                own["since"][pending].min(),
+                np.nan,
+                np.nan,
+                own["since"][worst],
+                own["latest"][worst],
+                own["worst"][worst],
+            )
             yield self._episode(index, np.array((index, *figures, worst, len(pending)), EPISODE), None)
 
     def _episode(self, watch: int, found: Record, ended: float | None) -> Episode:
@@ -97,6 +109,7 @@ class Watches:
             float(found["started"]),
             None if math.isnan(found["fired"]) else float(found["fired"]),
             None if ended is None else float(ended),
+            float(found["seen"]),
             sign * float(found["value"]),
             sign * float(found["peak"]),
             self._parts[index][int(found["part"])],

@@ -40,7 +40,8 @@ def _excess(plant: Plant, episode: Episode) -> str:
     peak, limit = quantity.text(episode.peak, units), quantity.text(rule.limit, units)
     latest = quantity.text(episode.value, units) if math.isfinite(episode.value) else peak
     now = f" It is now {latest}." if episode.ended is None and latest != peak else ""
-    return f"From {plant.local(episode.started)} {what} {verb} {peak}, which is {by} {side} the limit of {limit}.{now}"
+    against = f", which is {by} {side} the limit of {limit}" if rule.limit else ""
+    return f"From {plant.local(episode.started)} {what} {verb} {peak}{against}.{now}"
 
 
 def recovery(plant: Plant, episode: Episode) -> str:

@@ -8,10 +8,10 @@ from typing import Annotated, Any, TypeVar
 
 from fastapi import Depends, HTTPException, Path, Query, Request, Response
 from fastapi.responses import StreamingResponse
-from pydantic import AwareDatetime
 from sqlalchemy import Connection, RowMapping, Select, Table, func, select
 
 from physics.errors import listing, suggestion
+from service.plant.plant import Plant
 from service.running.service import Service
 
 Item = TypeVar("Item")
@@ -28,7 +28,7 @@ async def _service(request: Request) -> Service:
 TheService = Annotated[Service, Depends(_service)]
 Id = Annotated[int, Path(ge=1, le=_LARGEST_ID)]
 Filter = Annotated[str | None, Query(max_length=200, pattern=PRINTABLE)]
-Time = Annotated[AwareDatetime | None, Query(description="ISO 8601 with a zone, such as 2024-01-01T00:00:00Z.")]
+Time = Annotated[dt.datetime | None, Query(description="ISO 8601. Without a zone it is on the plant's clock.")]
 
 
 class Pager:
@@ -75,11 +75,16 @@ def not_known(noun: str, name: str, known: Iterable[str]) -> HTTPException:
     return HTTPException(404, f'There is no {noun} "{name[:200]}". {advice}')
 
 
-def clipped(start: dt.datetime | None, end: dt.datetime | None, first: float, last: float) -> tuple[float, float]:
+def clipped(
+    plant: Plant, start: dt.datetime | None, end: dt.datetime | None, first: float, last: float
+) -> tuple[float, float]:
     """The part of a span, in seconds since 1970, that was asked for. It is empty if it ends before it starts."""
-    if start and end and end < start:
+    since, until = (
+        each.replace(tzinfo=each.tzinfo or plant.zone).timestamp() if each else None for each in (start, end)
+    )
+    if since is not None and until is not None and until < since:
         raise HTTPException(422, "end is before start. Swap them.")
-    return max(start.timestamp(), first) if start else first, min(end.timestamp(), last) if end else last
+    return first if since is None else max(since, first), last if until is None else min(until, last)
 
 
 CSV_REPLY: dict[int | str, dict[str, Any]] = {200: {"content": {"text/csv": {"schema": {"type": "string"}}}}}

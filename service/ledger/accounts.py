@@ -13,7 +13,6 @@ import ingest
 import physics
 import service
 from ingest.readings import MICROSECONDS
-from physics.components.conditions import Operation
 from physics.components.inspection import Inspection
 from physics.materials.material import Material
 from service.ledger.chunks import Grid
@@ -69,7 +68,11 @@ def digest(*things: object) -> str:
 def _program() -> str:
     """Of the source itself, so that no release can forget to say that its states differ."""
     folders = [Path(package.__file__ or "").parent for package in (physics, ingest, service)]
-    patterns = (["**/*.py"], ["grid.py", "quality.py", "screened.py"], ["ledger/*.py", "alerts/watch*.py"])
+    patterns = (
+        ["**/*.py"],
+        ["grid.py", "quality.py", "redundancy.py", "screened.py", "sieve.py"],
+        ["ledger/*.py", "alerts/watch*.py"],
+    )
     files = (path for folder, own in zip(folders, patterns, strict=True) for each in own for path in folder.glob(each))
     return digest(*(path.read_bytes() for path in sorted(files)))
 
@@ -79,12 +82,12 @@ def plant_bases(plant: Plant, members: Iterable[Member]) -> dict[str, dict[str, 
     settings, materials = plant.settings, _MaterialDigests()
     bases = {}
     for member in members:
-        running = _operation(plant, member)
+        running = plant.operation_of(member.component)
         fields = [(name, materials.of(value)) for name, value in member.component if name != "description"]
         tags = [plant.tag_rules[tag] for tag in member.tags], running.running_tag, running.running_above
         bases[member.key] = {
             "program": _program(),
-            "plant file": digest(fields, tags, settings.step, settings.atmosphere),
+            "plant file": digest(fields, tags, member.tags, _made(plant, member), settings.step, settings.atmosphere),
             "rules": digest([rule.definition() for rule in member.rules]),
         }
     return bases
@@ -101,8 +104,11 @@ class _MaterialDigests(dict[int, str]):
         return self[id(value)]
 
 
-def _operation(plant: Plant, member: Member) -> Operation:
-    return plant.operations.get(member.component.boiler) or plant.operations[None]
+def _made(plant: Plant, member: Member) -> list[object]:
+    own = set(member.tags)
+    return [
+        (name, tag.median, tag.fallback) for name, tag in plant.made_tags.items() if own >= {*tag.median, *tag.fallback}
+    ]
 
 
 class Revision(NamedTuple):
@@ -150,7 +156,9 @@ class Auditor:
         return Revision(account, min([math.inf, *reaches, *(time for time, _, _ in moved)]))
 
     def _dated(self, member: Member) -> list[list[Any]]:
-        outages = [[start, "outage", digest(end)] for start, end in _operation(self._grid.plant, member).outages]
+        outages = [
+            [start, "outage", digest(end)] for start, end in self._grid.plant.operation_of(member.component).outages
+        ]
         inspections = [] if member.is_sensor else self._inspections.get(member.component.id, [])
         return outages + [[each.date, "inspection", digest(each.tube, each.wall, each.oxide)] for each in inspections]
 

@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import pandas as pd
 
-from ingest.loading import Data
+from ingest.files.opening import Data
 from ingest.readings import as_datetime
+from ingest.sieve import sieve_warnings
 from ingest.timeline import Timeline
 from physics.components.conditions import Conditions
 from physics.components.inspection import Inspection
@@ -23,7 +24,8 @@ from service.plant.plant import Plant
 # Is told the share of the work that is done, from 0 to 1.
 Progress = Callable[[float], None]
 
-_LEAST_WATCHED = 15 * DAY
+# Watching the rules doubles the work. So a large plant's are watched only for its last days, or as many steps as these.
+_LEAST_WATCHED, _PART_STEPS_WATCHED = 15 * DAY, 20_000_000
 
 
 def assess(plant: Plant, sources: list[Data], progress: Progress | None = None) -> Assessment:
@@ -44,13 +46,14 @@ def assess_timeline(
     warnings: list[str],
     progress: Progress | None = None,
 ) -> Assessment:
-    """Only the alerts that fire at the end matter here, so the rules watch only the last part of the history."""
+    """Of the alerts, only those that fire at the end matter here."""
     grid, members = Grid(plant, timeline), list(plant.members_by_id.values())
     run = Run(grid, teams_of(members, grid.step), inspections)
     if progress:
         run.on_chunk = lambda chunk: progress(share_done(grid, chunk))
     rules = [rule for member in members for rule in member.rules]
-    watched = max(_LEAST_WATCHED, *(max(2 * rule.hold, 5 * rule.mean_over) for rule in rules), 0.0)
+    affordable = grid.step * _PART_STEPS_WATCHED / sum(len(member.component.parts()) for member in members)
+    watched = max(_LEAST_WATCHED, affordable, *(max(2 * rule.hold, 5 * rule.mean_over) for rule in rules), 0.0)
     reach = max(rule.max_gap for rule in plant.tag_rules.values())
     run.open()
     run.advance(grid.step_from(grid.end - watched))
@@ -59,7 +62,7 @@ def assess_timeline(
     run.watch(min(grid.step_from(grid.end - reach) - 1, grid.stop - 1))
     results = run.finish()
     firing = [(each.member.key, each.rule.id) for each in run.open_episodes() if each.fired is not None]
-    return assemble(plant, timeline, results, firing, warnings)
+    return assemble(plant, timeline, results, firing, [*warnings, *sieve_warnings(run.sifted())])
 
 
 def warm_up(plant: Plant) -> None:

@@ -60,9 +60,9 @@ def latest_hour(connection: Connection, key: str, most: int) -> int | None:
 
 
 def load(connection: Connection, keys: Collection[str], hour: int) -> dict[str, Standing]:
-    query = select(_columns.member, _columns.state, _columns.watches).where(_columns.hour == hour)
+    query = select(_columns.member, _columns.state, _columns.watches, _columns.sieve).where(_columns.hour == hour)
     rows = (row for some in _in_lots(keys) for row in connection.execute(query.where(_columns.member.in_(some))))
-    return {member: Standing(state, watches) for member, state, watches in rows}
+    return {member: Standing(*records) for member, *records in rows}
 
 
 def save(connection: Connection, standings: Mapping[str, Standing], hour: int) -> None:

@@ -1,14 +1,17 @@
 """A history on the time grid, chunk by chunk. Step ``k`` starts ``k`` steps after 1970."""
 
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 
 import numpy as np
 
+from ingest import redundancy
 from ingest.grid import to_grid
 from ingest.readings import MICROSECONDS, Series
+from ingest.sieve import Sieve, without
 from ingest.timeline import Timeline
-from physics.components.conditions import Conditions
+from physics.arrays import Floats
+from physics.components.conditions import Conditions, Trace
 from service.plant.plant import Plant
 
 # A chunk holds about this many values per channel, whatever the history's length.
@@ -31,35 +34,75 @@ class Grid:
         self.held_stop = -(-timeline.end // self._width) + 1
         self.start, self.end = timeline.start / MICROSECONDS, timeline.end / MICROSECONDS
         self._first_readings = {tag: span[0] / MICROSECONDS for tag, span in timeline.spans.items()}
+        for name, tag in plant.made_tags.items():
+            self._first_readings[name] = min(
+                self._first_readings.get(each, math.inf) for each in tag.median or tag.fallback
+            )
 
     def step_from(self, seconds: float) -> int:
         """The first step of the history that starts at or after a time."""
         return max(math.ceil(seconds / self.step), self.first)
 
     def chunks(
-        self, tags: Collection[str], first: int, stop: int, length: int, *, is_held: bool = False
+        self,
+        tags: Collection[str],
+        first: int,
+        stop: int,
+        length: int,
+        sieve: Sieve | None = None,
+        *,
+        is_held: bool = False,
     ) -> Iterator[Conditions]:
-        """With ``is_held``, each tag's newest reading lasts to ``held_stop``, if ``max_gap`` allows.
+        """``sieve`` is moved on with them; from the beginning of the history none need be given.
 
-        That is for alerts, which must not wait for a slower tag or for the step to end. It is never charged.
+        With ``is_held``, each tag's newest reading lasts to ``held_stop``, if ``max_gap`` allows. That is for alerts,
+        which must not wait for a slower tag or for the step to end. It is never charged.
         """
-        history, edge = self.timeline.history, (self.held_stop - 1) * self._width
+        sieve = sieve or Sieve(self.plant.tag_rules, tags)
+        edge = (self.held_stop - 1) * self._width
         for at in range(first, stop, length):
             steps = min(length, stop - at)
-            windows = history.windows(tags, at * self._width, (at + steps) * self._width)
+            span = at * self._width, (at + steps) * self._width
+            windows = self.timeline.history.windows(tags, *span)
+            windows = {tag: sieve.unpegged(tag, series, *span) for tag, series in windows.items()}
             if is_held:
                 windows = {tag: self._held(tag, series, edge) for tag, series in windows.items()}
+            traces, frozen = self._traces(windows, at, steps, sieve)
             yield Conditions(
                 step=self.step,
                 first_step=at,
                 steps=steps,
                 start=self.start,
                 end=edge / MICROSECONDS if is_held else self.end,
-                traces={tag: to_grid(*each, history.rules[tag], self.step, at, steps) for tag, each in windows.items()},
+                traces=traces,
                 first_readings=self._first_readings,
                 atmosphere=self.plant.settings.atmosphere,
                 operations=self.plant.operations,
+                frozen=frozen,
             )
+
+    def _traces(
+        self, windows: Mapping[str, Series], first: int, steps: int, sieve: Sieve
+    ) -> tuple[dict[str, Trace], dict[str, Floats]]:
+        rules, span = self.plant.tag_rules, (first * self._width, (first + steps) * self._width)
+        traces = {tag: to_grid(*series, rules[tag], self.step, first, steps) for tag, series in windows.items()}
+        counts = {
+            tag: np.bincount(series.between(*span).times // self._width - first, minlength=steps)
+            for tag, series in windows.items()
+        }
+        frozen = sieve.frozen(self._with_made(traces), counts, self.step)
+        for tag, seconds in frozen.items():
+            if rules[tag].drops_frozen and (is_frozen := seconds > 0).any():
+                traces[tag] = without(traces[tag], is_frozen)
+        return self._with_made(traces), frozen
+
+    def _with_made(self, traces: Mapping[str, Trace]) -> dict[str, Trace]:
+        found = dict(traces)
+        for name, tag in self.plant.made_tags.items():
+            if all(each in traces for each in tag.median or tag.fallback):
+                combine = redundancy.median if tag.median else redundancy.fallback
+                found[name] = combine([traces[each] for each in tag.median or tag.fallback])
+        return found
 
     def _held(self, tag: str, series: Series, edge: int) -> Series:
         newest = self.timeline.spans.get(tag, (0, 0))[1]

@@ -1,6 +1,7 @@
 """Keeping a store's ledger, alerts and assessments in step with its readings and the plant file."""
 
 import logging
+import math
 import threading
 import time
 import uuid
@@ -12,10 +13,13 @@ from filelock import FileLock
 from sqlalchemy import Connection, delete
 from sqlalchemy.exc import DBAPIError
 
+from ingest.readings import MICROSECONDS
 from ingest.screened import ScreenedHistory
+from ingest.sieve import sieve_warnings
 from ingest.timeline import Outline, Timeline
 from physics.components.conditions import Conditions
 from physics.components.results import Assessment, ComponentResult
+from physics.units.constants import HOUR
 from service.alerts.announcing import announce
 from service.alerts.episodes import firing_rules, record_episodes
 from service.intake import missing_tags
@@ -27,6 +31,7 @@ from service.ledger.run import Team, teams_of
 from service.ledger.update import Outcome, Update
 from service.plant.members import Member
 from service.plant.plant import Plant
+from service.plant.unit_doubts import unit_warnings
 from service.store import assessments, tables
 from service.store.assessments import StoredAssessment, Trigger
 from service.store.database import Store, get_fact, set_fact
@@ -47,7 +52,14 @@ class _Prepared:
 
     def __init__(self, plant: Plant) -> None:
         self.plant, self.bases, self.outline = plant, plant_bases(plant, plant.members), Outline()
+        # Those about doubtful units, and where the history ended when they were looked for.
+        self._doubts: tuple[list[str], float] = [], -math.inf
         self._teams: tuple[Sequence[Member], list[Team]] = (), []
+
+    def unit_doubts(self, timeline: Timeline, *, is_full: bool) -> list[str]:
+        if is_full or timeline.end > self._doubts[1] + HOUR * MICROSECONDS:
+            self._doubts = unit_warnings(self.plant, timeline.history), timeline.end
+        return self._doubts[0]
 
     def teams_of(self, members: Sequence[Member]) -> list[Team]:
         if list(members) == list(self._teams[0]):
@@ -94,7 +106,10 @@ class Keeper:
                 is_full=trigger != "live",
                 on_chunk=partial(self._on_chunk, grid, progress),
             )
-            return self._conclude(update, _carry_out(update), trigger, last_change)
+            outcome = _carry_out(update)
+            doubts = prepared.unit_doubts(timeline, is_full=update.is_full)
+            warnings = [*doubts, *data_warnings(plant, timeline), *sieve_warnings(outcome.sifted)]
+            return self._conclude(update, outcome, warnings, trigger, last_change)
 
     @contextmanager
     def _turn(self) -> Iterator[None]:
@@ -127,14 +142,16 @@ class Keeper:
         self._revision = uuid.uuid4().hex
         set_fact(connection, "revision", self._revision)
 
-    def _conclude(self, update: Update, outcome: Outcome, trigger: Trigger, last_change: int) -> StoredAssessment:
+    def _conclude(
+        self, update: Update, outcome: Outcome, warnings: list[str], trigger: Trigger, last_change: int
+    ) -> StoredAssessment:
         """One transaction takes the changes, raises the heads, records the alerts and queues their messages."""
         plant, now = update.grid.plant, time.time()
         self.failures = {key: account.error for key, account in outcome.accounts.items() if account.error}
         with self._store.writing() as connection:
             record_episodes(connection, update.grid, outcome.episodes, outcome.since, outcome.standings, now)
             announce(connection, plant, now)
-            assessment = _assessment(connection, plant, update.grid.timeline, outcome)
+            assessment = _assessment(connection, plant, update.grid.timeline, outcome, warnings)
             accounts = outcome.accounts
             if trigger != "live":
                 accounts = {key: account._replace(reasons=[]) for key, account in accounts.items()}
@@ -190,8 +207,10 @@ def data_warnings(plant: Plant, timeline: Timeline) -> list[str]:
     return [*missing_tags(plant, stored, set()), *timeline.warnings]
 
 
-def _assessment(connection: Connection, plant: Plant, timeline: Timeline, outcome: Outcome) -> Assessment:
-    results, warnings = dict(outcome.results), data_warnings(plant, timeline)
+def _assessment(
+    connection: Connection, plant: Plant, timeline: Timeline, outcome: Outcome, warnings: list[str]
+) -> Assessment:
+    results, warnings = dict(outcome.results), list(warnings)
     failed = [member for member in plant.members_by_id.values() if member.key not in results]
     earlier = assessments.components_of(assessments.latest_json(connection)) if failed else {}
     for member in failed:

@@ -28,6 +28,8 @@ def changes(
     """``before`` is the component in the last kept assessment."""
     effect = _effect(plant, result, before) if before else ""
     for (cause, detail), group in groupby(sorted(reasons), key=lambda reason: (reason[0], reason[1])):
+        if cause in ("program", "prior service") and not effect:
+            continue
         _, _, tags, times = zip(*group, strict=True)
         sentence = _SENTENCES[cause, detail].format(tags=listing(tags), since=plant.local(min(times)))
         since = as_datetime(round(min(times) * MICROSECONDS))

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ingest.sieve import Sieve, Sifted
 from physics.arrays import Floats, Records
 from physics.components.conditions import Conditions
 from physics.components.inspection import Inspection
@@ -23,10 +24,11 @@ _WIDTH_OF_A_PART = 4
 
 
 class Standing(NamedTuple):
-    """One member's ledger at one time: the records of its model's state, and of its rules'."""
+    """One member's ledger at one time: the records of its model, of its rules, and of its tags' sieve."""
 
     state: bytes
     watches: bytes
+    sieve: bytes
 
 
 class Team:
@@ -63,6 +65,7 @@ class Run:
         self._width = len(self._tags) + max(team.model.width for team in teams)
         self._states: dict[Team, Records] = {}
         self._watches: dict[Team, Records] = {}
+        self._sieve = self._new_sieve()
         self._inspections = self._by_step(inspections)
         # The next step to take, and the episodes that have ended on the way.
         self.position = grid.first
@@ -74,7 +77,8 @@ class Run:
         reached: dict[Team, int] = dict.fromkeys(self._teams, 0)
 
         def replay(team: Team) -> Iterator[Conditions]:
-            for chunk in self.grid.chunks(self._tags, self.grid.first, self.grid.stop, chunk_length(self._width)):
+            span = self.grid.first, self.grid.stop
+            for chunk in self.grid.chunks(self._tags, *span, chunk_length(self._width), self._new_sieve()):
                 reached[team] = max(reached[team], chunk.first_step + chunk.steps)
                 yield chunk
 
@@ -85,16 +89,21 @@ class Run:
 
     def resume(self, standings: Mapping[str, Standing], position: int) -> "Run":
         for team in self._teams:
-            states, watches = zip(*(standings[member.key] for member in team.members), strict=True)
+            states, watches, _ = zip(*(standings[member.key] for member in team.members), strict=True)
             self._states[team] = np.frombuffer(bytearray().join(states), team.model.state_type)
             self._watches[team] = np.frombuffer(bytearray().join(watches), watch_kernel.STATE)
+        # Sensors come last in a plant, and a component's own record of a tag must win.
+        for member in (member for team in reversed(self._teams) for member in team.members):
+            self._sieve.restore(member.sieved, standings[member.key].sieve)
         self.position = position
         return self
 
     def standings(self) -> dict[str, Standing]:
         return {
             member.key: Standing(
-                self._states[team][slice(*parts)].tobytes(), self._watches[team][slice(*own)].tobytes()
+                self._states[team][slice(*parts)].tobytes(),
+                self._watches[team][slice(*own)].tobytes(),
+                self._sieve.saved(member.sieved),
             )
             for team in self._teams
             for member, parts, own in zip(
@@ -114,7 +123,7 @@ class Run:
             times = np.minimum(chunk.step_starts(), self.grid.end)
             for team in self._teams:
                 self._states[team], seen = team.model.observe(self._states[team], chunk)
-                self.ended += team.watches.follow_steps(self._watches[team], seen, times)
+                self.ended += team.watches.follow_steps(self._watches[team], seen, times, self.grid.end)
                 if observer:
                     observer(team, chunk, seen)
 
@@ -129,10 +138,10 @@ class Run:
 
     def finish(self) -> dict[str, ComponentResult]:
         """Goes on to the last reading. The rules see held readings there, and the ledger does not."""
-        states, position = dict(self._states), self.position
+        states, position, sieve = dict(self._states), self.position, self._sieve.copy()
         present: dict[str, dict[str, float | None]] = {}
         self.watch(self.grid.held_stop, lambda team, _, seen: present.update(team.present(seen)), is_held=True)
-        self._states, self.position = states, position
+        self._states, self.position, self._sieve = states, position, sieve
         self.advance(self.grid.stop)
         for step in sorted(step for step in self._inspections if step >= self.grid.stop):
             self._inspect(step)
@@ -140,6 +149,13 @@ class Run:
 
     def open_episodes(self) -> list[Episode]:
         return [episode for team in self._teams for episode in team.watches.open_episodes(self._watches[team])]
+
+    def sifted(self) -> dict[str, Sifted]:
+        return self._sieve.sifted()
+
+    def _new_sieve(self) -> Sieve:
+        tags = (tag for team in self._teams for member in team.members for tag in member.sieved)
+        return Sieve(self.grid.plant.tag_rules, tags)
 
     def _by_step(self, inspections: Sequence[Inspection]) -> dict[int, list[tuple[Team, int, Inspection]]]:
         places = {
@@ -163,7 +179,7 @@ class Run:
         for edge in sorted({stop, *(step for step in self._inspections if step < stop)}):
             if edge > self.position:
                 self._inspect(self.position)
-                for chunk in self.grid.chunks(self._tags, self.position, edge, length, is_held=is_held):
+                for chunk in self.grid.chunks(self._tags, self.position, edge, length, self._sieve, is_held=is_held):
                     yield chunk
                     self.on_chunk(chunk)
                 self.position = edge

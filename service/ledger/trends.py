@@ -25,7 +25,7 @@ def _rows(kind: Kind) -> int:
 
 def _worst_parts(team: Team, seen: Floats) -> Floats:
     """[member, row, step]. A value that does not apply becomes unknown."""
-    firsts = team.watches.first_parts[:-1]
+    firsts, seen = team.watches.first_parts[:-1], seen[:, : _rows(team.kind)]
     if len(firsts) < len(seen):
         worst = np.stack([np.fmax.reduce(parts) for parts in np.split(seen, firsts[1:])])
         for row in (metric.row for metric in team.kind.metrics if metric.lowest_is_worst and metric.row is not None):

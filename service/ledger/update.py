@@ -8,8 +8,9 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from sqlalchemy import Connection
+from sqlalchemy import Connection, insert
 
+from ingest.sieve import Sifted
 from physics.components.conditions import Conditions
 from physics.components.inspection import Inspection
 from physics.components.results import ComponentResult
@@ -22,7 +23,7 @@ from service.ledger.run import Run, Standing, Team
 from service.ledger.trends import HourlyTrends
 from service.plant.members import Member
 from service.store import tables
-from service.store.database import Store, put
+from service.store.database import Store
 
 # While prior service is provisional, each reading changes it. A live update redoes it once the history has grown so.
 _GROWTH_BEFORE_REOPENING = 1.1
@@ -30,7 +31,7 @@ _GROWTH_BEFORE_REOPENING = 1.1
 
 @dataclass
 class Outcome:
-    """All by member."""
+    """All by member, but for ``sifted``, which is by tag."""
 
     accounts: dict[str, Account] = field(default_factory=dict)
     results: dict[str, ComponentResult] = field(default_factory=dict)
@@ -38,6 +39,7 @@ class Outcome:
     # The time from which each was replayed, and the episodes from then on, in order.
     since: dict[str, float] = field(default_factory=dict)
     episodes: list[Episode] = field(default_factory=list)
+    sifted: dict[str, Sifted] = field(default_factory=dict)
 
     def add(self, other: "Outcome") -> None:
         self.accounts |= other.accounts
@@ -45,6 +47,7 @@ class Outcome:
         self.standings |= other.standings
         self.since |= other.since
         self.episodes += other.episodes
+        self.sifted |= other.sifted
 
 
 @dataclass
@@ -71,7 +74,7 @@ class Update:
             self._catch_up(group, hour, head, openings, outcome)
         run = self._run(members).resume(outcome.standings, checkpoints.position(self.grid, head))
         outcome.results = run.finish()
-        outcome.standings = run.standings()
+        outcome.standings, outcome.sifted = run.standings(), run.sifted()
         outcome.episodes += [*run.ended, *run.open_episodes()]
         outcome.accounts = {key: account._replace(head=head, error=None) for key, account in outcome.accounts.items()}
         return outcome
@@ -149,7 +152,8 @@ class Update:
         standings = run.standings()
         with self.store.writing() as connection:
             checkpoints.save(connection, standings, edge)
-            put(connection, tables.trends, trends.rows())
+            if rows := trends.rows():
+                connection.execute(insert(tables.trends), rows)
         return standings
 
 

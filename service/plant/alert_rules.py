@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 from physics.components.metrics import Metric, Quantity, Rule, Severity
 from physics.components.scope import Duration, Tag, in_unit
-from physics.components.sensor import HIGHEST, LOWEST
+from physics.components.sensor import HIGHEST, LOWEST, MEAN
 from physics.errors import listing, suggestion
 from physics.units import measures
 from physics.units.constants import MINUTE
@@ -177,4 +177,5 @@ def _reading(name: str, tag: Tag, is_below: bool) -> Metric:
     """A tag's own value, in its own unit."""
     unit = tag.unit.text if tag.unit else ""
     quantity = Quantity(measures.RATIO, unit, lambda value, _: f"{value:.5g} {unit}")
-    return Metric("reading", "the reading", quantity, LOWEST if is_below else HIGHEST)
+    row = LOWEST if is_below else HIGHEST
+    return Metric("reading", "the reading", quantity, row, shape=(row, MEAN))

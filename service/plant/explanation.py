@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 from cronsim import CronSim
 
+from ingest.files.cells import printable
 from ingest.quality import TagRule
 from ingest.readings import MICROSECONDS, ReadReport, as_datetime
 from physics.components.conditions import Operation
@@ -76,7 +77,7 @@ def _operation(plant: Plant, name: str | None, operation: Operation) -> str:
 def _tags(plant: Plant) -> Section:
     rules, lines = plant.tag_rules, []
     used = {member.component.id: member.rules for member in plant.members if member.is_sensor}
-    for name in used:
+    for name in (name for name in used if name in rules):
         tag, rule = plant.tags[name], rules[name]
         parts = [tag.unit.text if tag.unit else "", tag.description]
         if np.isfinite(rule.high):
@@ -85,7 +86,16 @@ def _tags(plant: Plant) -> Section:
             parts.append(f"{'held' if rule.is_stepped else 'joined by lines'} for up to {hours_text(rule.max_gap)}")
         parts.append(_rules((each for each in used[name] if each.metric.name == "reading"), DISPLAY["SI"]))
         lines.append((name, "; ".join(filter(None, parts))))
-    unused = [name for name in plant.tags if name not in used]
+    for name, tag in plant.made_tags.items():
+        lines.append(
+            (
+                name,
+                f"the median of {listing(tag.median)}"
+                if tag.median
+                else f"the first good one of {listing(tag.fallback)}",
+            )
+        )
+    unused = [name for name in rules if name not in used]
     return "Tags", [*lines, ("Not used", listing(unused))] if unused else lines
 
 
@@ -93,14 +103,23 @@ def explain_data(plant: Plant, intake: Intake) -> list[Section]:
     start, end = (plant.local(time / MICROSECONDS) for time in (intake.timeline.start, intake.timeline.end))
     span = f"Readings from {start} to {end}"
     rules = plant.tag_rules
-    tags = [(tag, _tag_in_data(plant, intake, tag, rules[tag])) for tag in plant.tags_in_use() or plant.tags]
-    return [*map(explain_file, intake.reports), (span, tags)]
+    tags = [(tag, _tag_in_data(plant, intake, tag, rules[tag])) for tag in plant.tags_in_use() or rules]
+    return [*(explain_file(plant, report) for report in intake.reports), (span, tags)]
 
 
-def explain_file(report: ReadReport) -> Section:
+def explain_file(plant: Plant, report: ReadReport) -> Section:
+    first, last = (plant.local(time / MICROSECONDS) for time in report.span or (0, 0))
+    spacing = f", about every {hours_text(float(np.median(report.spacings)) / MICROSECONDS)}" if report.spacings else ""
+    options = plant.read_options()
+    lists = {
+        "Tags found": list(report.tags),
+        "Not here": [tag for tag in plant.tags_in_use() if tag not in report.tags],
+        "Not declared": [printable(name) for name in report.series if not options.names.find(name)],
+    }
     return report.name, [
         ("Layout", "; ".join(report.layout)),
-        ("Rows", f"{report.rows:,}, with {len(report.tags)} declared tags among {len(report.columns)} columns"),
+        ("Rows", f"{report.rows:,}" + (f", from {first} to {last}{spacing}" if report.span else "")),
+        *((label, listing(names, 12)) for label, names in lists.items() if names),
         *(("Rejected", line) for line in report.reject_lines()),
     ]
 

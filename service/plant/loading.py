@@ -6,7 +6,7 @@ import json
 import re
 import tomllib
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -14,6 +14,7 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
+from ingest.files.columns import folded, is_same_unit
 from ingest.files.text import detect_encoding, text_blocks
 from ingest.sources.registry import SOURCES
 from ingest.sources.source import Source
@@ -94,6 +95,7 @@ class _Reader:
         settings = self._settings()
         self._scope.atmosphere, self._scope.timezone = settings.atmosphere, settings.timezone or dt.UTC
         self._scope.tags = {name: self._tag(name, table) for name, table in self._named("tags").items()}
+        self._check_tags()
         self._read_materials()
         boilers, outages = self._entries("boiler", Boiler), self._entries("outage", Outage)
         components = {kind: tuple(self._entries(kind.name, kind.description)) for kind in KINDS}
@@ -201,6 +203,16 @@ class _Reader:
             return self._validate(Tag, table, f'tag "{name}": ')
         return None
 
+    def _check_tags(self) -> None:
+        tags = self._scope.tags
+        names = Counter(folded(name) for key, tag in tags.items() for name in {key, *(tag.aliases if tag else ())})
+        for name, tag in ((name, tag) for name, tag in tags.items() if tag):
+            problems = [
+                f'its alias "{each}" is another name too. Remove it.' for each in tag.aliases if names[folded(each)] > 1
+            ]
+            problems += filter(None, (_part_problem(tag, each, tags) for each in tag.median + tag.fallback))
+            self._problems += [f'tag "{name}": {problem}' for problem in problems]
+
     def _read_materials(self) -> None:
         materials: dict[str, Material | None] = {}
         self._scope.materials = materials
@@ -235,6 +247,19 @@ class _Reader:
             if "boiler" in table and (name := str(table["boiler"]).strip()) not in known:
                 advice = suggestion(name, known, "Name one, or leave `boiler` out to mean all.")
                 self._problems.append(f'outage {number}: boiler = "{name}" is not a boiler of this plant. {advice}')
+
+
+def _part_problem(made: Tag, name: str, tags: Mapping[str, Tag | None]) -> str | None:
+    if name not in tags:
+        return f'"{name}" is not a declared tag. {suggestion(name, tags, "Declare it under [tags].")}'
+    part = tags[name]
+    if part and (part.median or part.fallback):
+        return f'"{name}" is itself made of other tags. Name those.'
+    if part and not (
+        made.unit and part.unit and is_same_unit(made.unit, part.unit) and is_same_unit(part.unit, made.unit)
+    ):
+        return f'"{name}" is in another unit. Redundant sensors must share one.'
+    return None
 
 
 def _place(key: str, table: dict[str, Any], number: int) -> str:

@@ -1,5 +1,6 @@
 """What the ledger follows: each component and each tag, with the rules that watch it."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -18,6 +19,11 @@ class Member:
     # Every tag that its ledger rests on.
     tags: tuple[str, ...]
     rules: tuple[Rule, ...]
+
+    @property
+    def sieved(self) -> tuple[str, ...]:
+        """The tags whose past decides whether their readings count for it."""
+        return tuple(tag for tag in self.tags if tag == self.component.id) if self.is_sensor else self.tags
 
     @property
     def key(self) -> str:
@@ -42,4 +48,8 @@ def sensors(
     for tag, (boiler, tags) in (dict.fromkeys(also, (None, ())) | homes).items():
         near = [other for other in tags[-_NEAR_WITNESSES - 1 :] if other != tag][-_NEAR_WITNESSES:]
         others = [other for other in far if other != tag and other not in near][:_FAR_WITNESSES]
-        yield Sensor.model_construct(id=tag, boiler=boiler, max_gap=rules[tag].max_gap, witnesses=(*near, *others))
+        rule = rules.get(tag, TagRule(math.inf))
+        witnesses = tuple(dict.fromkeys((*near, *others, *rule.witnesses)))
+        yield Sensor.model_construct(
+            id=tag, boiler=boiler, max_gap=rule.max_gap, frozen_after=rule.frozen_after, witnesses=witnesses
+        )

@@ -1,8 +1,7 @@
 """A plant, as its file describes it."""
 
 import datetime as dt
-import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -21,9 +20,7 @@ from service.plant.alert_rules import ServiceRule
 from service.plant.destinations import Destination
 from service.plant.members import Member
 from service.plant.schema import Settings
-
-# A running tag may be of any kind. A historian's -999 or -9999 in it must not pass for a stopped boiler.
-_SENTINEL = -998.0
+from service.plant.tag_rules import measured, rules_by_use
 
 
 @dataclass(frozen=True)
@@ -80,38 +77,43 @@ class Plant:
             raise ValueError(f'tube = "{inspection.tube}" is not a tube of "{name}". {advice}')
         known[name].component.check_inspection(inspection)
 
+    def operation_of(self, component: Component) -> Operation:
+        return self.operations.get(component.boiler) or self.operations[None]
+
     def tags_of(self, component: Component) -> list[str]:
-        """The tags that a component's result rests on, its boiler's running tag included."""
-        running = self.operations.get(component.boiler, Operation()).running_tag
-        return list(dict.fromkeys(filter(None, [*(signal.tag for signal in component.signals()), running])))
+        """The measured tags that a component's result rests on, its boiler's running tag included."""
+        names = filter(
+            None, [*(signal.tag for signal in component.signals()), self.operation_of(component).running_tag]
+        )
+        return list(dict.fromkeys(each for name in names for each in measured(name, self.tags)))
+
+    @cached_property
+    def made_tags(self) -> dict[str, Tag]:
+        """Those that are the median or the fallback of others."""
+        return {name: tag for name, tag in self.tags.items() if tag.median or tag.fallback}
+
+    def with_made_tags(self, found: Set[str]) -> set[str]:
+        return {*found, *(name for name in self.made_tags if not found.isdisjoint(measured(name, self.tags)))}
 
     def tags_in_use(self) -> list[str]:
         return list(dict.fromkeys(tag for component in self.components for tag in self.tags_of(component)))
 
     @cached_property
     def tag_rules(self) -> dict[str, TagRule]:
-        """A tag without a range of its own may take the values that are possible wherever it is used."""
-        limits = dict.fromkeys(self.tags, (-math.inf, math.inf))
-        limits |= {each.running_tag: (_SENTINEL, math.inf) for each in self.operations.values() if each.running_tag}
-        spikes = dict.fromkeys(self.tags, (math.inf, 0.0))
-        for signal in (signal for component in self.components for signal in component.signals()):
-            if signal.tag:
-                low, high = limits[signal.tag]
-                limits[signal.tag] = max(low, signal.possible[0]), min(high, signal.possible[1])
-                spikes[signal.tag] = min(spikes[signal.tag], signal.spike)
-        return {
-            name: TagRule(
-                tag.max_gap or self.settings.max_gap,
-                tag.interpolation == "step",
-                *(tag.range or limits[name]),
-                *((tag.spike, 0.0) if tag.spike else spikes[name]),
-            )
-            for name, tag in self.tags.items()
-        }
+        """Of the measured tags."""
+        signals = (signal for component in self.components for signal in component.signals())
+        users = [(self.operation_of(component), self.tags_of(component)) for component in self.components]
+        return rules_by_use(self.tags, self.settings.max_gap, signals, users)
 
     def loader(self, latest: int | None = None) -> Loader:
         return Loader(self.read_options(), self.tag_rules, latest)
 
     def read_options(self) -> ReadOptions:
-        settings, units = self.settings, {name: tag.unit for name, tag in self.tags.items()}
-        return ReadOptions(units, settings.timezone, settings.date_order, settings.decimal_mark, settings.time_column)
+        return self._read_options
+
+    @cached_property
+    def _read_options(self) -> ReadOptions:
+        settings, units = self.settings, {name: self.tags[name].unit for name in self.tag_rules}
+        aliases = {alias: name for name, tag in self.tags.items() for alias in tag.aliases}
+        given = settings.timezone, settings.date_order, settings.decimal_mark, settings.time_column, settings.quality
+        return ReadOptions(units, *given, aliases)

@@ -21,7 +21,7 @@ _PREDICATES = {
     "too_short": "is empty. Name at least one.",
     "too_long": "is longer than {max_length}. Shorten it.",
     "model_type": "is not a table. Write it as {{ key = value, ... }}.",
-    "tuple_type": "is not a list. Write it as [first, second].",
+    "tuple_type": "is not a list. Write it in brackets, as [first, second].",
     "literal_error": "is not allowed. Write {expected}.",
     "greater_than": "is too small. Write a number above {gt:g}.",
     "greater_than_equal": "is too small. Write {ge:g} or more.",

@@ -3,13 +3,14 @@
 import datetime as dt
 import re
 from dataclasses import replace
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, get_args
 from zoneinfo import ZoneInfo, available_timezones
 
 from cronsim import CronSim, CronSimError
 from pydantic import BeforeValidator, PlainValidator, ValidationInfo, field_validator, model_validator
 
 from ingest.files.options import DateOrder, DecimalMark
+from ingest.files.quality_codes import QualitySetting, Scheme
 from physics.components.scope import AlreadyReportedError, MaxGap, Moment, NamedMaterial, Step, in_unit, scope_of
 from physics.components.signals import declared_unit
 from physics.components.status import StatusLimits
@@ -42,6 +43,15 @@ def _atmosphere(text: object) -> float:
     return pressure
 
 
+def _quality(setting: Any) -> Any:
+    if isinstance(setting, list) and setting and all(type(code) is int for code in setting):
+        return tuple(setting)
+    if setting not in get_args(Scheme):
+        schemes = ", ".join(f'"{name}"' for name in get_args(Scheme))
+        raise ValueError(f"is not a quality scheme. Write {schemes}, or the good codes, such as [0, 192].")
+    return setting
+
+
 class Schedule(Section):
     """The [schedule] table: cron expressions, on the plant's clock."""
 
@@ -72,6 +82,7 @@ class Settings(Section):
     date_order: DateOrder | None = None
     decimal_mark: DecimalMark | None = None
     time_column: Name | None = None
+    quality: Annotated[QualitySetting, PlainValidator(_quality)] | None = None
     status: StatusLimits = StatusLimits()
     schedule: Schedule = Schedule()
 

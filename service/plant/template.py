@@ -2,13 +2,16 @@
 
 import json
 import re
+from collections import Counter, deque
 from importlib.resources import files
 from pathlib import Path
 
 from ingest.files.columns import split_heading
-from ingest.files.layout import find_layout
+from ingest.files.opening import open_sheets
 from ingest.files.options import ReadOptions
+from ingest.files.table import Table
 from physics.components.scope import UNIT_TO_FILL_IN
+from physics.units.parsing import Unit
 
 
 def plant_template(data_file: Path | None = None) -> str:
@@ -23,13 +26,15 @@ def plant_template(data_file: Path | None = None) -> str:
 
 
 def _tag_lines(data_file: Path) -> str:
-    layout = find_layout(data_file, ReadOptions())
-    names = [split_heading(heading)[0] for heading in layout.headings]
-    units = {
-        names[column] if names.count(names[column]) == 1 else heading: unit.text if unit else UNIT_TO_FILL_IN
-        for column, (heading, unit) in enumerate(zip(layout.headings, layout.units, strict=True))
-        if heading and column not in layout.time_columns
-    }
+    series: dict[str, Unit | None] = {}
+    for sheet in open_sheets(data_file, ReadOptions()):
+        table = Table(sheet, ReadOptions())
+        if sheet.layout.tag_columns:
+            deque(table.readings(), 0)  # its names are in its rows
+        series |= table.report.series
+    bare = Counter(split_heading(heading)[0] for heading in series)
+    names = {heading: name if bare[name := split_heading(heading)[0]] == 1 else heading for heading in series}
+    units = {names[heading]: unit.text if unit else UNIT_TO_FILL_IN for heading, unit in series.items()}
     return "".join(f"{_key(name)} = {{ unit = {_quoted(unit)} }}\n" for name, unit in units.items())
 
 

@@ -13,7 +13,7 @@ from ingest.sources.source import Cursor, Source
 from service.plant.plant import Plant
 from service.store import tables
 from service.store.database import Store, put
-from service.store.readings import Receipt, add_history, note_live_feed
+from service.store.readings import Receipt, add_history
 
 
 def pull(store: Store, plant: Plant, source: Source) -> Iterator[tuple[ReadReport, Receipt]]:
@@ -22,9 +22,11 @@ def pull(store: Store, plant: Plant, source: Source) -> Iterator[tuple[ReadRepor
         cursor = connection.scalar(select(tables.cursors.c.cursor).where(tables.cursors.c.source == source.id))
     loader = plant.loader(latest_allowed(time.time()))
     for page in source.fetch(cursor or {}, loader, Path(plant.origin).parent):
-        yield page.report, add_history(store, page.readings, partial(_move_cursor, source, page.cursor))
+        yield (
+            page.reports[0],
+            add_history(store, page.readings, plant.tag_rules, partial(_move_cursor, source, page.cursor)),
+        )
 
 
-def _move_cursor(source: Source, cursor: Cursor, connection: Connection, receipt: Receipt) -> None:
+def _move_cursor(source: Source, cursor: Cursor, connection: Connection) -> None:
     put(connection, tables.cursors, [{"source": source.id, "cursor": cursor}])
-    note_live_feed(connection, receipt)

@@ -36,6 +36,8 @@ _log = logging.getLogger("boilerlife")
 LIVE, RELOAD = "live update", "reload"
 # While old readings keep arriving, an episode that is cut by the last batch would look as if it had not ended.
 _BACKFILL_PAUSE, _LONGEST_BACKFILL_WAIT = 0.8, 5 * MINUTE
+# Batches that span this much are history that is being loaded, and may come further apart.
+_BULK, _BULK_PAUSE = 12 * HOUR, 4.0
 # How often the service writes even with nothing to say, so that its health is known.
 _HEARTBEAT = 10.0
 
@@ -174,14 +176,15 @@ class Service:
 
     def _backlog(self) -> tuple[bool, bool]:
         """Whether the ledger has something to take in, and whether that is a backfill which is still arriving."""
-        columns = tables.changes.c
         with self.store.reading() as connection:
-            arrivals = connection.scalars(select(columns.arrived).order_by(columns.id)).all()
-            span = stored_span(connection) if arrivals else None
+            changes = connection.execute(select(tables.changes).order_by(tables.changes.c.id)).all()
+            span = stored_span(connection) if changes else None
         now = time.time()
-        is_old = span is not None and span[1] / MICROSECONDS < now - HOUR
-        is_arriving = is_old and 0 <= now - arrivals[-1] < _BACKFILL_PAUSE
-        return bool(arrivals), is_arriving and now - arrivals[0] < _LONGEST_BACKFILL_WAIT
+        if span is None or span[1] / MICROSECONDS > now - HOUR or now - changes[0].arrived > _LONGEST_BACKFILL_WAIT:
+            return bool(changes), False
+        is_bulk = any(last - first > _BULK * MICROSECONDS for first, last, _ in changes[-1].tags.values())
+        is_pulling = any(job.is_running for name, job in self.scheduler.jobs.items() if name.startswith(SOURCE_JOB))
+        return True, is_pulling or 0 <= now - changes[-1].arrived < (_BULK_PAUSE if is_bulk else _BACKFILL_PAUSE)
 
     def _live_job(self) -> str | None:
         has_changes, is_backfill = self._backlog()

@@ -1,5 +1,6 @@
 """Adding readings to a store. Only what is new is written, with a note of it for the ledger."""
 
+import math
 import time
 import uuid
 from collections.abc import Callable, Iterable, Mapping
@@ -11,6 +12,7 @@ from sqlalchemy import Connection, func, insert, select
 
 from ingest.history import TemporaryHistory
 from ingest.pieces import Piece
+from ingest.quality import TagRule, possible
 from ingest.readings import MICROSECONDS, NO_READINGS, Series
 from physics.units.constants import HOUR
 from service.store import tables
@@ -42,36 +44,45 @@ class Receipt:
     corrected: int = 0
     repeated: int = 0
     changes: dict[str, TagChange] = field(default_factory=dict)
+    # Of the readings that were new or corrected, in microseconds since 1970.
+    newest_good: int = 0
 
 
-def add_batch(store: Store, readings: Mapping[str, Series]) -> Receipt:
+def add_batch(store: Store, readings: Mapping[str, Series], rules: Mapping[str, TagRule]) -> Receipt:
     """Readings from a live feed."""
     receipt = Receipt()
     with store.writing() as connection:
         history = StoredHistory(store, connection)
-        piece = Piece.of(_news(history, readings, receipt), _next_batch(connection))
+        piece = Piece.of(_news(history, readings, rules, receipt), _next_batch(connection))
         _publish(connection, history, [new_piece(store, piece, as_file=False)] if piece.count else [], receipt)
-        note_live_feed(connection, receipt)
+        _note_feed(connection, receipt, is_feed=True)
     return receipt
 
 
 def add_history(
-    store: Store, source: TemporaryHistory, beside: Callable[[Connection, Receipt], None] | None = None
+    store: Store,
+    source: TemporaryHistory,
+    rules: Mapping[str, TagRule],
+    beside: Callable[[Connection], None] | None = None,
 ) -> Receipt:
-    """Any amount of readings, which appear all at once or not at all. ``beside`` writes in the same transaction."""
+    """Any amount of readings, which appear all at once or not at all.
+
+    A source gives ``beside``, to move its cursor in the same transaction.
+    """
     receipt, rows = Receipt(), []
     with store.writing() as connection:
         batch = _next_batch(connection)
     for portion in source.portions(PIECE_SIZE):
         with store.reading() as connection:
-            piece = Piece.of(_news(StoredHistory(store, connection), portion, receipt), batch)
+            piece = Piece.of(_news(StoredHistory(store, connection), portion, rules, receipt), batch)
         if piece.count:
             with store.explaining("written"):
                 rows.append(new_piece(store, piece, as_file=piece.count > _LARGEST_FRESH_PIECE))
     with store.writing() as connection:
         _publish(connection, StoredHistory(store, connection), rows, receipt)
+        _note_feed(connection, receipt, is_feed=beside is not None)
         if beside:
-            beside(connection, receipt)
+            beside(connection)
     return receipt
 
 
@@ -103,11 +114,12 @@ def by_tag(changes: Iterable[tuple[str, TagChange]]) -> dict[str, TagChange]:
     return found
 
 
-def note_live_feed(connection: Connection, receipt: Receipt) -> None:
-    """Silence is a fault only in a feed that has brought readings of the present."""
-    newest = max((change.last for change in receipt.changes.values()), default=0) / MICROSECONDS
-    if newest > time.time() - HOUR:
-        set_fact(connection, "is_live", True)
+def _note_feed(connection: Connection, receipt: Receipt, *, is_feed: bool) -> None:
+    """Silence is a fault only once a feed has brought good readings of the present. A stamp ahead counts as now."""
+    now, known = time.time(), get_fact(connection, "fed until")
+    newest = min(receipt.newest_good / MICROSECONDS, now)
+    if newest > (known or (now - HOUR if is_feed else math.inf)):
+        set_fact(connection, "fed until", newest)
 
 
 def stored_span(connection: Connection) -> tuple[int, int] | None:
@@ -121,13 +133,20 @@ def _next_batch(connection: Connection) -> int:
     return number
 
 
-def _news(history: StoredHistory, readings: Mapping[str, Series], receipt: Receipt) -> dict[str, Series]:
+def _news(
+    history: StoredHistory, readings: Mapping[str, Series], rules: Mapping[str, TagRule], receipt: Receipt
+) -> dict[str, Series]:
     """The readings that the history does not hold already."""
     given = {tag: series for tag, series in readings.items() if len(series.times)}
     overlapping = {tag: each for tag, each in given.items() if each.times[0] <= (history.extent(tag) or (0, -1))[1]}
     ends = [int(time) for series in overlapping.values() for time in series.times[[0, -1]]]
     stored = history.read(overlapping, min(ends), max(ends) + 1) if ends else {}
-    return {tag: _differing(tag, series, stored.get(tag, NO_READINGS), receipt) for tag, series in given.items()}
+    news = {tag: _differing(tag, series, stored.get(tag, NO_READINGS), receipt) for tag, series in given.items()}
+    for tag, series in news.items():
+        if len(series.times) and series.times[-1] > receipt.newest_good:
+            good = series.times[~np.isnan(possible(series, rules[tag]).values)]
+            receipt.newest_good = int(good.max(initial=receipt.newest_good))
+    return news
 
 
 def _differing(tag: str, series: Series, stored: Series, receipt: Receipt) -> Series:

@@ -45,12 +45,13 @@ checkpoints = Table(
     Column("hour", BigInteger, primary_key=True, index=True),
     Column("state", LargeBinary),
     Column("watches", LargeBinary),
+    Column("sieve", LargeBinary),
 )
-trends = Table(
+# Rows that are written anew get higher ids, by which an export knows them.
+trends = _serial_table(
     "trends",
-    metadata,
-    Column("member", Text, primary_key=True),
-    Column("first_hour", BigInteger, primary_key=True),
+    Column("member", Text, index=True),
+    Column("first_hour", BigInteger),
     Column("stop_hour", BigInteger),
     Column("content", LargeBinary),
 )
@@ -90,7 +91,7 @@ alerts = _serial_table(
     Column("started", Double),
     Column("fired", Double),
     Column("ended", Double, index=True),
-    # The end of the history when it was last judged.
+    # Until when it is known to have been under way.
     Column("seen", Double),
     Column("metric", Text),
     Column("unit", Text),
@@ -101,9 +102,10 @@ alerts = _serial_table(
     Column("message", Text),
     Column("resolution", Text),
     Column("acknowledged", Double),
-    # The state that was last sent out, and whether there may be more to send.
-    Column("announced", Text),
-    Column("is_due", Boolean, index=True),
+    # The destinations that know it to be firing; whether it has ever been announced; when there may be more to send.
+    Column("told", JSON),
+    Column("was_announced", Boolean),
+    Column("due", Double, index=True),
 )
 alert_events = _serial_table(
     "alert_events",

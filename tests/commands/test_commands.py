@@ -1,4 +1,5 @@
 import json
+import re
 import subprocess
 import sys
 import tomllib
@@ -91,9 +92,7 @@ def test_files_that_are_missing_swapped_or_lack_a_tag(files, run):
     assert "none.csv: cannot be read" in run("assess", files[0], "none.csv", status=2)
     assert "the plant file comes first" in run("assess", files[1], files[0], status=2)
     frame(5, GAS_=900).to_csv("other.csv")
-    assert 'Tag "GAS" is in none of the data. Did you mean the column "GAS_"?' in run(
-        "assess", files[0], "other.csv", status=2
-    )
+    assert 'Tag "GAS" is in none of the data. Did you mean "GAS_"?' in run("assess", files[0], "other.csv", status=2)
 
 
 def test_help_imports_no_numerical_library():
@@ -124,7 +123,7 @@ def test_init_fills_in_a_data_files_tags_and_the_units_that_it_states(run):
     run("init", "r.csv")
     tags = tomllib.loads(Path("plant.toml").read_text(encoding="utf-8"))["tags"]
     assert {name: tag["unit"] for name, tag in tags.items()} == {"S831": "°F", 'FIC.1 "a"': "?", "P": "psig"}
-    assert "with 3 declared tags" in run("check", "plant.toml", "r.csv")
+    assert re.search(r"Tags found +[^,\n]+, FIC.1 \"a\", P\n", run("check", "plant.toml", "r.csv"))
     assert "has no component" in run("assess", "plant.toml", "r.csv", status=2)
 
 

@@ -9,10 +9,10 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from boilerlife import InputError
-from ingest.files import table
-from ingest.files.frame import FrameTable
+from ingest.files import text_sheet
+from ingest.files.opening import open_sheets
 from ingest.files.options import ReadOptions
-from ingest.files.table import TextTable
+from ingest.files.table import Table
 from physics.units.parsing import parse_unit
 
 TAGS = {"T": parse_unit("degC"), "Drück": parse_unit("psig")}
@@ -21,6 +21,10 @@ EXPECTED = {
     "T": [("2024-03-15 14:30:00", 541.25), ("2024-03-15 14:31:00", -2.5)],
     "Drück": [("2024-03-15 14:30:00", 1800), ("2024-03-15 14:31:00", 1801.5)],
 }
+
+
+def table_of(source, options):
+    return Table(next(open_sheets(source, options)), options)
 
 
 def collect(source):
@@ -35,7 +39,7 @@ def collect(source):
 def opened(tmp_path):
     def open_file(content, **options):
         (tmp_path / "data.csv").write_bytes(content if isinstance(content, bytes) else content.encode())
-        return TextTable(tmp_path / "data.csv", ReadOptions(TAGS, **{"timezone": dt.UTC} | options))
+        return table_of(tmp_path / "data.csv", ReadOptions(TAGS, **{"timezone": dt.UTC} | options))
 
     return open_file
 
@@ -90,9 +94,8 @@ def test_a_file_as_people_save_it_reads_like_the_clean_one(opened, content):
         (CLEAN.replace("T,", "T (°F),"), {}, "is in °F here, but the plant file says degC"),
         (CLEAN.replace("Drück", "Drück [psia]"), {}, "is in psia here"),
         (CLEAN.replace("Drück", "t"), {}, "heads columns 2 and 3"),
-        ("a,T,b,Drück\n2024-03-15,1,2024-03-16,2\n", {}, "more than one time column"),
+        ("a,b,T,Drück\n2024-03-15,2024-03-16,1,2\n", {}, "more than one time column"),
         (CLEAN, {"time_column": "tim"}, 'Did you mean "time"'),
-        (CLEAN + "time,Drück,T\n", {}, "line 4 starts a table with other columns"),
         ("time,T\n24/01/05 13:00,1\n24/01/06 13:00,1\n24/01/07 13:00,1\n", {}, "two-digit year"),
         ("", {}, "is empty"),
         ("time,T\n", {}, "no table of readings"),
@@ -115,7 +118,7 @@ def test_settings_settle_what_a_file_leaves_open(opened):
 
 
 def test_evidence_and_line_numbers_carry_across_blocks(opened, monkeypatch):
-    monkeypatch.setattr(table, "BLOCK_SIZE", 30)
+    monkeypatch.setattr(text_sheet, "BLOCK_SIZE", 30)
     rows = [f"{day}/3/2024;1,005" for day in range(1, 13)] + ["13/3/2024;Bad", "14/3/2024;1,5"]
     source = opened("A title that is longer than one block is\n\ntime;T\n" + "\n".join(rows))
     assert collect(source)["T"][0] == ("2024-03-01 00:00:00", 1.005)
@@ -198,12 +201,12 @@ VALUES = {"T": [541.25, -2.5], "Drück": [1800, 1801.5]}
     ],
 )
 def test_a_data_frame_takes_its_times_from_the_index_or_a_column(data):
-    assert collect(FrameTable(data, ReadOptions(TAGS, dt.UTC))) == EXPECTED
+    assert collect(table_of(data, ReadOptions(TAGS, dt.UTC))) == EXPECTED
 
 
 def test_a_data_frame_without_times_is_refused():
     with pytest.raises(InputError, match="has no times"):
-        collect(FrameTable(pd.DataFrame(VALUES), ReadOptions(TAGS, dt.UTC)))
+        collect(table_of(pd.DataFrame(VALUES), ReadOptions(TAGS, dt.UTC)))
 
 
 @pytest.mark.parametrize(
@@ -212,4 +215,4 @@ def test_a_data_frame_without_times_is_refused():
 )
 def test_a_data_frames_dates_are_held_to_the_same_proof_as_a_files(dates, message):
     with pytest.raises(InputError, match=message):
-        collect(FrameTable(pd.DataFrame({"time": dates, "T": 540.0}), ReadOptions(TAGS, dt.UTC)))
+        collect(table_of(pd.DataFrame({"time": dates, "T": 540.0}), ReadOptions(TAGS, dt.UTC)))

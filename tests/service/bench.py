@@ -8,7 +8,9 @@ import pandas as pd
 from sqlalchemy import select
 
 import boilerlife
+from ingest.quality import TagRule
 from ingest.readings import Series
+from service.alerts.announcing import announce
 from service.alerts.views import alert_views, alerts_in_order
 from service.ledger.keeper import Keeper
 from service.plant.loading import parse_plant
@@ -56,6 +58,8 @@ def rough_readings(seed, days=45):
         return values + faults
 
     steam = {tag: noisy(np.where(is_on, 545, 300), 6) for tag in ("T", "T_IN", "T3", "T2")}
+    # One freezes for a day and a half, and another goes open for as long.
+    steam["T3"][(hours > 100) & (hours < 136)], steam["T2"][(hours > 150) & (hours < 186)] = 547.0, 850.0
     others = {"GAS": noisy(900, 20), "FLOW": noisy(150, 3), "P": noisy(12, 0.1), "P2": noisy(11, 0.1)}
     return frame(hours, **steam, **others, FIRING=100.0 * is_on)
 
@@ -71,7 +75,7 @@ class Bench:
     def add(self, readings):
         columns = {tag: readings[tag].dropna().sort_index() for tag in readings}
         series = {tag: Series(each.index.as_unit("us").asi8, each.to_numpy(float)) for tag, each in columns.items()}
-        return add_batch(self.store, series)
+        return add_batch(self.store, series, self.plant.tag_rules if self.plant else dict.fromkeys(series, TagRule(60)))
 
     def live(self, readings=None):
         if readings is not None:
@@ -85,6 +89,9 @@ class Bench:
         stored, direct = self.assess(), boilerlife.assess(self.plant, *readings)
         assert (stored.start, stored.end) == (direct.start, direct.end)
         assert_same(stored.model_dump()["components"], direct.model_dump()["components"], 1e-9)
+        assert [each for each in stored.warnings if "Counted" in each] == [
+            it for it in direct.warnings if "Counted" in it
+        ]
         return stored
 
     def rows(self, table):
@@ -104,6 +111,9 @@ class Bench:
         return [alert.state for alert in self.alerts(rule)]
 
     def messages(self, rule=None):
+        """Those that wait a few seconds too."""
+        with self.store.writing() as connection:
+            announce(connection, self.plant, time.time() + 11)
         bodies = [json.loads(row["body"]) for row in self.rows(tables.deliveries)]
         return [body for body in bodies if rule in (None, body["rule"])]
 

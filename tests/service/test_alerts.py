@@ -89,7 +89,7 @@ def test_episodes_are_those_of_a_plain_loop_however_the_readings_arrive(bench, s
     found = [
         tuple(moment and (moment - START) // MINUTE for moment in (alert.started_at, alert.fired_at, alert.ended_at))
         for alert in bench.alerts("hot")
-        if alert.fired_at and not (alert.resolution or "").startswith("The limit was not passed")
+        if alert.fired_at and not (alert.resolution or "").startswith("Judged again")
     ]
     assert found == reference_episodes(values, 600, hold, 3)
     assert len(found) > 4
@@ -99,6 +99,70 @@ def test_episodes_are_those_of_a_plain_loop_however_the_readings_arrive(bench, s
 def test_a_peak_between_two_steps_fires(bench):
     bench.use(watched(rule(), top='step = "1 h"')).live(minutes(*[560.0] * 20, 610.0, 620.0, *[560.0] * 120))
     assert [alert.peak for alert in bench.alerts("hot")] == [620]
+
+
+@pytest.mark.parametrize("is_live", [False, True])
+@pytest.mark.parametrize(("first", "count", "fires"), [(21, 8, True), (27, 4, True), (23, 3, True), (23, 1, False)])
+def test_a_hold_that_is_shorter_than_the_step_goes_by_the_steps_mean(bench, is_live, first, count, fires):
+    values = np.full(60, 545.0)
+    values[first : first + count] = 640.0
+    bench.use(watched(top='step = "10 min"'))
+    for rows in np.array_split(np.arange(60), 60 if is_live else 1):
+        bench.live(minutes(*values).iloc[rows])
+    assert [each.resolution[:21] for each in bench.alerts("overheat")] == ["Back inside the limit"] * fires
+
+
+def test_steam_over_the_limit_is_an_overheat_even_while_the_running_tag_is_dead(bench):
+    bench.use(watched(BOILER, boiler='"U1"')).live(minutes(540.0, 540.0, FIRING=100.0))
+    bench.live(minutes(620.0, 700.0, 701.0, 700.0, 620.0, 545.0, 545.0, after=2, FIRING=-9999.0))
+    assert bench.states("overheat") == ["firing"]
+
+
+def test_breaches_within_one_step_keep_their_own_times(bench):
+    bench.use(watched(rule()))
+    values = [590.0, 610.0, 590.0, 610.0, 590.0, 610.0, *[590.0] * 20]
+    for number, value in enumerate(values):
+        bench.live(minutes(value, after=number / 7))
+    starts = [each.started_at for each in bench.alerts("hot")]
+    assert (len(set(starts)), bench.pages()) == (len(starts), ["firing", "resolved"] * len(starts))
+
+
+def test_a_backfill_that_splits_an_episode_pages_for_the_new_one(bench):
+    bench.use(watched(rule())).live(minutes(610.0, 610.0))
+    bench.live(minutes(610.0, 610.0, after=240))
+    bench.live(minutes(*[560.0] * 200, after=20))
+    assert [(each.id, each.state) for each in bench.alerts("hot")] == [(1, "resolved"), (2, "firing")]
+    assert bench.pages() == ["firing", "resolved", "firing"]
+
+
+def test_old_history_that_ends_hot_pages_nobody_beside_a_live_feed(bench):
+    bench.use(watched(rule())).live(minutes(*[560.0] * 20, ending_now=True))
+    bench.live(minutes(*[560.0] * 20, 610.0, 610.0))
+    assert (bench.states(), bench.pages()) == (["resolved"], [])
+
+
+@pytest.mark.parametrize("severities", [('"warning"', '"critical"'), ('"critical"', '"warning"')])
+def test_a_change_of_severity_leaves_each_destination_a_whole_pair(bench, severities):
+    pager = '[[webhook]]\nid = "pager"\nurl = "http://127.0.0.1:9/"\nseverities = ["critical"]\n'
+    for severity in severities:
+        bench.use(watched(pager, rule(severity=severity))).live(minutes(610.0, 610.0))
+    bench.live(minutes(560.0, after=2))
+    sent = sorted((row["destination"] == "pager", row["id"], row["body"]) for row in bench.rows(tables.deliveries))
+    assert ['"state":"firing"' in body for _, _, body in sent] == [True, False, True, False]
+
+
+def test_a_tag_that_has_never_been_read_is_stale_but_not_before_its_turn(bench):
+    readings = minutes(*[540.0] * 100, ending_now=True)
+    bench.use(watched()).live(readings[["T"]])
+    assert [(each.rule, each.tag) for each in bench.alerts()] == [("stale-sensor", "P")]
+    bench.live(readings[["P"]])
+    assert (bench.states("stale-sensor"), bench.messages()) == (["resolved"], [])
+
+
+def test_files_and_the_store_agree_on_an_alert_that_outlasts_a_long_stop(bench):
+    readings = steady(40, T=stepped(40, 590.0, 20.0, 10), FIRING=stepped(40, 100.0, 0.0, 10))
+    bench.use(watched(BOILER, top='step = "10 min"', boiler='"U1"')).add(readings)
+    assert "oxidation limit" in bench.assert_matches_files(readings).components[0].status_reason
 
 
 def test_the_newest_reading_fires_without_waiting_for_slower_tags_or_the_steps_end(bench):
@@ -121,7 +185,7 @@ def test_a_spike_fires_and_then_resolves_saying_why(either):
 def test_a_corrected_reading_resolves_and_says_so(bench):
     bench.use(watched(rule())).live(minutes(590.0, 610.0, 610.0))
     bench.live(minutes(590.0, 590.0, 590.0))
-    assert "not passed after all" in bench.messages()[1]["message"]
+    assert "the limit was not passed" in bench.messages()[1]["message"]
 
 
 @pytest.mark.parametrize("lost", [np.nan, -9999.0])
@@ -257,7 +321,7 @@ def test_some_hot_hours_are_no_matter_for_the_oxidation_limit(bench):
 
 def test_overheat_and_fast_damage(bench):
     found = fired_hours(bench, steady(1, T=stepped(1, 560.0, 640.0, 0.5), P=12.0))
-    assert found == {"overheat": approx(12 + 1 / 6), "fast-damage": approx(13)}
+    assert found == {"overheat": approx(12), "fast-damage": approx(13)}
 
 
 @pytest.mark.parametrize(("oxide", "is_due"), [("400 um", True), ("20 um", False)])
@@ -344,6 +408,20 @@ def test_a_live_feed_that_falls_silent_pages_and_old_history_does_not(either):
     assert either.pages("no-data") == ["firing"]
     by_the_clock(either, time.time())
     assert either.pages("no-data") == ["firing", "resolved"]
+
+
+@pytest.mark.parametrize(
+    "later",
+    [
+        minutes(-9999.0, ending_now=True, P=-9999.0).shift(freq="50min"),
+        minutes(540.0, ending_now=True).shift(freq="20h"),
+    ],
+)
+def test_neither_bad_readings_nor_a_stamp_ahead_hide_a_dead_feed(bench, later):
+    bench.use(watched()).live(minutes(540.0, 540.0, ending_now=True))
+    bench.live(later)
+    by_the_clock(bench, time.time() + 3700)
+    assert bench.pages("no-data") == ["firing"]
 
 
 def test_a_source_that_stays_down_pages_after_its_hold(either):

@@ -104,7 +104,7 @@ def test_a_message_is_given_up_after_three_days_and_can_be_retried(sender, recei
     assert (failed["state"], failed["error"][:21]) == ("failed", "The connection failed")
     receiver.up()
     with either.store.writing() as connection:
-        delivery.retry(connection, failed["id"], time.time())
+        delivery.retry(connection, failed, time.time())
     sender(1)
     assert [request.headers["webhook-id"] for request in receiver.requests] == [failed["message_id"]]
 

@@ -40,9 +40,9 @@ def test_alerts_silences_and_the_queue_survive_a_restart(tmp_path, receiver):
         service.send(readings[7:])
         wait_for(lambda: len(service.get("deliveries", state="delivered")) == 2)
         service.post("deliveries/1/retry")
-        wait_for(lambda: len(receiver.requests) == 3)
+        wait_for(lambda: len(receiver.requests) == 4)
     bodies = [Webhook(SECRET).verify(request.content, request.headers) for request in receiver.requests]
-    assert [(body["rule"], body["state"]) for body in bodies[:2]] == [("hot", "firing"), ("hot", "resolved")]
+    assert [(body["rule"], body["state"]) for body in bodies] == [("hot", "firing"), ("hot", "resolved")] * 2
     assert receiver.requests[2].headers["webhook-id"] == receiver.requests[0].headers["webhook-id"]
 
 

@@ -96,7 +96,7 @@ def test_a_changed_plant_file_replays_what_it_touches(bench, settled, replayed, 
 def test_another_program_starts_anew(bench, settled, replayed, monkeypatch):
     monkeypatch.setattr(accounts, "_program", lambda: "another")
     bench.keeper = Keeper(bench.store)
-    assert {each.cause for each in stored_result(bench, [settled], replayed).changes} == {"program"}
+    assert stored_result(bench, [settled], replayed).changes == []
     assert min(replayed.values()) > 99
 
 
@@ -137,8 +137,9 @@ def test_a_history_that_shrinks_or_grows_at_either_end(bench):
         bench.assert_matches_files(*parts[:count])
 
 
-def test_a_stray_stamp_of_long_ago_does_not_make_the_ledger_walk(bench, replayed):
-    bench.use(plant_text()).add(frame([-40 * 8766, *range(20)]))
+@pytest.mark.parametrize(("strays", "others"), [(1, 20), (1, 1), (1, 5), (12, 20)])
+def test_a_stray_stamp_of_long_ago_does_not_make_the_ledger_walk(bench, replayed, strays, others):
+    bench.use(plant_text()).add(frame([*(np.arange(strays) - 40 * 8766), *range(others)]))
     result = bench.assess()
     assert (result.start, replayed["sh"] < 1) == (START, True)
     assert "lie over a year from all others" in result.warnings[0]
@@ -148,8 +149,8 @@ def test_a_stray_stamp_of_long_ago_does_not_make_the_ledger_walk(bench, replayed
 def test_the_outline_that_is_kept_is_the_one_that_a_fresh_look_gives(bench, seed):
     random, outline = np.random.default_rng(seed), Outline()
     bench.use(plant_text())
-    for _ in range(25):
-        hours = random.integers(0, 60) + np.arange(random.integers(1, 25))
+    for _ in range(40):
+        hours = random.integers(0, 200) + np.arange(random.integers(1, 90))
         receipt = bench.add(frame(hours, T=random.choice([540.0, -9999.0], len(hours), p=random.dirichlet([1, 1]))))
         with bench.store.reading() as connection:
             history = ScreenedHistory(StoredHistory(bench.store, connection), bench.plant.tag_rules)

@@ -1,9 +1,10 @@
 """A tube's metrics, and the rules that watch every tube unless the plant file says otherwise."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from physics.components import metrics
-from physics.components.metrics import JUDGING_TIME, Metric, Rule
+from physics.components.metrics import JUDGING_TIME, Metric, Quantity, Rule
 from physics.components.results import Figures
 from physics.components.status import StatusLimits
 from physics.components.tube import observation as rows
@@ -26,27 +27,36 @@ def _if_settled(figures: Figures, damage: float) -> float | None:
     return damage if _has_run(figures) or not figures.provisional else None
 
 
+def _peak(name: str, label: str, quantity: Quantity, row: int, **more: Any) -> Metric:
+    return Metric(name, label, quantity, row, shape=(rows.MIDWALL, rows.MEAN_MIDWALL), **more)
+
+
+def _mean(name: str, label: str, quantity: Quantity, row: int) -> Metric:
+    return Metric(name, label, quantity, row, shape=(row, row))
+
+
 METRICS = (
-    Metric(
+    _peak(
         "surface_temperature",
         "the surface temperature",
         metrics.TEMPERATURE,
         rows.SURFACE,
+        floor=rows.FLUID,
         result_key="surface_temperature_c",
     ),
-    Metric("midwall_temperature", "the mid-wall temperature", metrics.TEMPERATURE, rows.MIDWALL),
-    Metric("fluid_temperature", "the fluid temperature", metrics.TEMPERATURE, rows.FLUID),
-    Metric("heat_flux", "the heat flux", metrics.HEAT_FLUX, rows.FLUX),
-    Metric("on_load_surface_temperature", "the surface on load", metrics.TEMPERATURE, rows.ON_LOAD_SURFACE),
-    Metric(
+    _peak("midwall_temperature", "the mid-wall temperature", metrics.TEMPERATURE, rows.MIDWALL, floor=rows.FLUID),
+    _peak("fluid_temperature", "the fluid temperature", metrics.TEMPERATURE, rows.FLUID),
+    _peak("heat_flux", "the heat flux", metrics.HEAT_FLUX, rows.FLUX),
+    _mean("on_load_surface_temperature", "the surface on load", metrics.TEMPERATURE, rows.ON_LOAD_SURFACE),
+    _mean(
         "scale_excess",
         "the rise past the oxidation limit that is due to scale",
         metrics.TEMPERATURE_DIFFERENCE,
         rows.SCALE_EXCESS,
     ),
-    Metric("neighbour_excess", "the excess over its neighbours", metrics.TEMPERATURE_DIFFERENCE, rows.NEIGHBOUR_EXCESS),
+    _mean("neighbour_excess", "the excess over its neighbours", metrics.TEMPERATURE_DIFFERENCE, rows.NEIGHBOUR_EXCESS),
     Metric("dry_gas_temperature", "the gas temperature without steam flow", metrics.TEMPERATURE, rows.DRY_GAS),
-    Metric("creep_rate", "the use of creep life", metrics.SHARE_PER_YEAR, rows.CREEP_RATE),
+    _mean("creep_rate", "the use of creep life", metrics.SHARE_PER_YEAR, rows.CREEP_RATE),
     Metric(
         "creep_damage",
         "the creep life used on the minimum curve",

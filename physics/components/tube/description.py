@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, mo
 
 from physics.components import signals as roles
 from physics.components.inspection import Inspection
-from physics.components.kind import Component
+from physics.components.kind import Component, Expectation
 from physics.components.scope import Duration, Moment, NamedMaterial
 from physics.components.signals import SATURATION, Saturation, Signal, signal
 from physics.fluids.water import Phase
@@ -28,6 +28,8 @@ DEPOSIT_DENSITY = 2590.0
 FILM_FLOOR = 50.0
 # Mills deliver tubes over their stated wall, but not by this factor.
 _THICKEST_MEASURED = 1.5
+# Usual and credible temperatures on load, in K.
+_FLUID_RANGES, _GAS_RANGES = ((373.0, 923.0), (0.0, 973.0)), ((473.0, 1973.0), (0.0, 2073.0))
 
 # Each input, with the keys that it needs and those that it may have.
 _HEAT_INPUTS: dict[str, tuple[set[str], set[str]]] = {
@@ -211,6 +213,12 @@ class Tube(Component):
         return [
             str(each.tag) if self.is_bank and isinstance(each, Signal) else self.id for each in self.thermocouples()
         ]
+
+    def expectations(self) -> list[Expectation]:
+        design, fluids = self.design_pressure, (*self.thermocouples(), self.heat.inlet_temperature)
+        found = [Expectation(self.pressure, (0.5 * design, 1.1 * design), (0.2 * design, 1.5 * design))]
+        found += [Expectation(each, *_FLUID_RANGES) for each in fluids if isinstance(each, Signal)]
+        return found + [Expectation(gas, *_GAS_RANGES) for gas in [self.heat.gas_temperature] if gas]
 
     def check_inspection(self, inspection: Inspection) -> None:
         if inspection.wall and inspection.wall > _THICKEST_MEASURED * (self.wall + self.clad_thickness):

@@ -9,7 +9,7 @@ from physics.arrays import Floats, Record, Records
 from physics.components.tube.inputs import BANK_SPREAD, MEAN, PEAK
 from physics.components.tube.rates import Batch, Section
 
-ROWS = 12
+ROWS = 13
 (
     SURFACE,
     MIDWALL,
@@ -23,6 +23,7 @@ ROWS = 12
     WALL,
     DRY_GAS,
     NEIGHBOUR_EXCESS,
+    MEAN_MIDWALL,
 ) = range(ROWS)
 NEIGHBOURS = 6
 
@@ -40,6 +41,7 @@ def observe_batch(
     counts, on_load = batch.times.counts_peak[:count], batch.times.on_load[:count]
     _where(counts, batch.peak.surface, seen[SURFACE, steps])
     _where(counts, batch.peak.midwall, seen[MIDWALL, steps])
+    _where(counts, batch.mean.midwall, seen[MEAN_MIDWALL, steps])
     _where(counts, series[tube["fluid_row"], PEAK, steps], seen[FLUID, steps])
     _where(counts, batch.peak.flux, seen[FLUX, steps])
     _where(on_load, batch.mean.surface, seen[ON_LOAD_SURFACE, steps])

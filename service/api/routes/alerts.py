@@ -17,7 +17,19 @@ from physics.units.constants import YEAR
 from service.alerts import delivery, records, views
 from service.alerts.delivery import DeliveryState
 from service.alerts.views import Alert, AlertDetail, Delivery, moment
-from service.api.common import CSV_REPLY, PRINTABLE, Filter, Id, Page, TheService, Time, csv_reply, not_known, row_by_id
+from service.api.common import (
+    CSV_REPLY,
+    PRINTABLE,
+    Filter,
+    Id,
+    Page,
+    TheService,
+    Time,
+    clipped,
+    csv_reply,
+    not_known,
+    row_by_id,
+)
 from service.plant.plant import Plant
 from service.store import tables
 
@@ -53,6 +65,7 @@ class Silence(Remark):
 
 
 def _chosen(
+    service: TheService,
     state: Annotated[records.State | Literal["active"] | None, Query(description="Active is not resolved.")] = None,
     severity: Severity | None = None,
     rule: Filter = None,
@@ -66,9 +79,8 @@ def _chosen(
     query = query.where(*(columns[name] == value for name, value in given.items() if value is not None))
     if state:
         query = query.where(columns.state != "resolved" if state == "active" else columns.state == state)
-    if start:
-        query = query.where(columns.ended.is_(None) | (columns.ended >= start.timestamp()))
-    return query.where(columns.started <= end.timestamp()) if end else query
+    first, last = clipped(service.plant, start, end, -1e12, 1e12)
+    return query.where(columns.ended.is_(None) | (columns.ended >= first), columns.started <= last)
 
 
 Chosen = Annotated[Select[Any], Depends(_chosen)]
@@ -169,12 +181,12 @@ def list_deliveries(service: TheService, page: Page, state: DeliveryState | None
 
 @router.post("/deliveries/{id}/retry")
 def retry_delivery(service: TheService, id: Id) -> Delivery:
-    """Sends it again now, under the same message id."""
+    """Sends it again now, under the same message id; and after it any later ones of its rule and component."""
     with service.store.writing() as connection:
         name = row_by_id(connection, tables.deliveries, id, "delivery")["destination"]
         if name not in service.channels:
             raise HTTPException(409, f'No destination is called "{name}" now. Give one that `id` in the plant file.')
-        delivery.retry(connection, id, time.time())
+        delivery.retry(connection, row_by_id(connection, tables.deliveries, id, "delivery"), time.time())
         queued = views.delivery_view(row_by_id(connection, tables.deliveries, id, "delivery"))
     service.wake_deliveries()
     return queued

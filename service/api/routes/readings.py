@@ -1,5 +1,6 @@
 """Readings in, as JSON or as files, and out again as they were sent."""
 
+import codecs
 import datetime as dt
 import json
 import math
@@ -18,6 +19,7 @@ from starlette.datastructures import UploadFile
 
 from ingest.batches import read_batch
 from ingest.files.cells import printable
+from ingest.files.opening import NamedFile
 from ingest.readings import MICROSECONDS, as_datetime
 from ingest.screened import ScreenedHistory
 from physics.errors import InputError
@@ -104,7 +106,7 @@ def _add_unnamed(service: Service, body: IO[bytes]) -> Stored:
     """`curl -d` and many scripts send JSON under another type."""
     size = body.tell()
     body.seek(0)
-    if not body.read(100).lstrip().startswith((b"{", b'[{"')):
+    if not body.read(100).removeprefix(codecs.BOM_UTF8).lstrip().startswith((b"{", b'[{"')):
         return _add_files(service, [(None, body)])
     if size > LARGEST_BATCH:
         raise too_large(LARGEST_BATCH)
@@ -133,7 +135,7 @@ def _add_json(service: Service, body: bytes) -> Stored:
     ]
     listed = sorted(batch.rejects)[:_REJECTS_LISTED]
     rejected = [_rejected(index, entries[index], batch.rejects[index]) for index in listed]
-    return _stored(add_batch(service.store, batch.readings), warnings, len(batch.rejects), rejected)
+    return _stored(add_batch(service.store, batch.readings, plant.tag_rules), warnings, len(batch.rejects), rejected)
 
 
 def _rejected(index: int, entry: Any, reason: str) -> Rejected:
@@ -146,24 +148,16 @@ def _add_files(service: Service, files: Sequence[tuple[str | None, IO[bytes]]]) 
     if not files:
         raise InputError("The form holds no file. Attach one.")
     with service.store.explaining("written"), tempfile.TemporaryDirectory() as folder:
-        # The sender's name for a file appears in messages, and never in a path.
-        names = {}
+        uploads = []
         for number, (name, content) in enumerate(files):
-            path = Path(folder) / f"{number}.upload"
-            names[str(path)] = printable((name or "The upload")[:100])
+            # The sender's name for a file appears in messages, and never in a path.
+            uploads.append(NamedFile(Path(folder) / f"{number}.upload", printable((name or "The upload")[:100])))
             content.seek(0)
-            with path.open("wb") as copy:
+            with uploads[-1].path.open("wb") as copy:
                 shutil.copyfileobj(content, copy)
-
-        def named(text: str) -> str:
-            return next((text.replace(path, name) for path, name in names.items() if path in text), text)
-
-        try:
-            done = import_files(service.store, service.plant, list(names))
-        except InputError as error:
-            raise InputError(*map(named, error.problems)) from None
+        done = import_files(service.store, service.plant, uploads)
     count = sum(rejects.count for report in done.reports for rejects in report.rejects.values())
-    return _stored(done.receipt, [named(warning) for warning in done.warnings], count, [])
+    return _stored(done.receipt, done.warnings, count, [])
 
 
 class TagState(BaseModel):
@@ -186,7 +180,7 @@ def list_tags(service: TheService, page: Page) -> list[TagState]:
             first_reading_at=as_datetime(extents[name][0]) if name in extents else None,
             last_reading_at=as_datetime(extents[name][1]) if name in extents else None,
         )
-        for name, tag in page.of(list(service.plant.tags.items()))
+        for name, tag in page.of([(name, service.plant.tags[name]) for name in service.plant.tag_rules])
     ]
 
 
@@ -200,14 +194,14 @@ def export_readings(
     """The readings as they were sent, tag by tag. A bad one has no value."""
     plant = service.plant
     for name in tag or ():
-        if name not in plant.tags:
-            raise not_known("tag", name, plant.tags)
-    first, last = (round(each * MICROSECONDS) for each in clipped(start, end, 0, time.time() + 1e9))
+        if name not in plant.tag_rules:
+            raise not_known("measured tag", name, plant.tag_rules)
+    first, last = (round(each * MICROSECONDS) for each in clipped(plant, start, end, 0, time.time() + 1e9))
 
     def rows() -> Iterator[tuple[object, ...]]:
         with service.store.reading() as connection:
             history = ScreenedHistory(StoredHistory(service.store, connection), plant.tag_rules)
-            for name in dict.fromkeys(tag or plant.tags):
+            for name in dict.fromkeys(tag or plant.tag_rules):
                 for times, values in history.walk(name, first, last, as_sent=True):
                     for moment, value in zip(times.tolist(), values.tolist(), strict=True):
                         yield name, as_datetime(moment), None if math.isnan(value) else value

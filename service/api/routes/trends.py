@@ -82,7 +82,7 @@ def component_trend(
             grid, account = Grid(plant, timeline), load_accounts(connection, member.key).get(member.key)
             if account is None or account.head is None or not account.is_based_on(plant, member):
                 raise HTTPException(409, "Its ledger is being recomputed. Try again in a moment.")
-            window = Window(*clipped(start, end, grid.start, grid.end), points)
+            window = Window(*clipped(plant, start, end, grid.start, grid.end), points)
             if window.start <= window.end:
                 buckets = trend(connection, grid, member, account.head, window, tube)
                 values = buckets.values()[:, metrics[metric].row]
@@ -96,14 +96,14 @@ def tag_trend(
 ) -> Trend | StreamingResponse:
     """Of the readings that count. The mean is of the readings, not weighted by time."""
     plant = service.plant
-    if name not in plant.tags:
-        raise not_known("tag", name, plant.tags)
+    if name not in plant.tag_rules:
+        raise not_known("measured tag", name, plant.tag_rules)
     unit = plant.tags[name].unit
     found = Trend(name=name, unit=unit.text if unit else None, points=[])
     with service.store.reading() as connection:
         history = ScreenedHistory(StoredHistory(service.store, connection), plant.tag_rules)
         first, last = history.raw.extent(name) or (1, 0)
-        window = Window(*clipped(start, end, first / MICROSECONDS, last / MICROSECONDS), points)
+        window = Window(*clipped(plant, start, end, first / MICROSECONDS, last / MICROSECONDS), points)
         if window.start <= window.end:
             buckets = window.buckets(plant.settings.step, ())
             for times, values in history.walk(name, *(round(each * MICROSECONDS) for each in window[:2])):

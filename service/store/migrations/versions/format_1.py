@@ -52,13 +52,14 @@ def upgrade() -> None:
         sa.Column("message", sa.Text()),
         sa.Column("resolution", sa.Text()),
         sa.Column("acknowledged", sa.Double()),
-        sa.Column("announced", sa.Text()),
-        sa.Column("is_due", sa.Boolean()),
+        sa.Column("told", sa.JSON()),
+        sa.Column("was_announced", sa.Boolean()),
+        sa.Column("due", sa.Double()),
         sa.PrimaryKeyConstraint("id"),
         sqlite_autoincrement=True,
     )
+    op.create_index("ix_alerts_due", "alerts", ["due"])
     op.create_index("ix_alerts_ended", "alerts", ["ended"])
-    op.create_index("ix_alerts_is_due", "alerts", ["is_due"])
     op.create_index("ix_alerts_state", "alerts", ["state"])
     op.create_table(
         "assessments",
@@ -86,6 +87,7 @@ def upgrade() -> None:
         sa.Column("hour", sa.BigInteger(), nullable=False),
         sa.Column("state", sa.LargeBinary()),
         sa.Column("watches", sa.LargeBinary()),
+        sa.Column("sieve", sa.LargeBinary()),
         sa.PrimaryKeyConstraint("member", "hour"),
     )
     op.create_index("ix_checkpoints_hour", "checkpoints", ["hour"])
@@ -180,9 +182,12 @@ def upgrade() -> None:
     )
     op.create_table(
         "trends",
-        sa.Column("member", sa.Text(), nullable=False),
-        sa.Column("first_hour", sa.BigInteger(), nullable=False),
+        sa.Column("id", sa.BigInteger().with_variant(sa.Integer(), "sqlite"), nullable=False),
+        sa.Column("member", sa.Text()),
+        sa.Column("first_hour", sa.BigInteger()),
         sa.Column("stop_hour", sa.BigInteger()),
         sa.Column("content", sa.LargeBinary()),
-        sa.PrimaryKeyConstraint("member", "first_hour"),
+        sa.PrimaryKeyConstraint("id"),
+        sqlite_autoincrement=True,
     )
+    op.create_index("ix_trends_member", "trends", ["member"])

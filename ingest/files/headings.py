@@ -1,0 +1,82 @@
+"""Finding a table among the first rows of a sheet, which may also hold titles, units and remarks."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import pyarrow as pa
+
+from ingest.files.columns import is_tag_heading, is_time_heading, is_value_heading
+from ingest.files.layout import Layout, find_layout
+from ingest.files.options import ReadOptions
+from ingest.files.times import looks_like_time
+
+_PLAIN_NUMBER = re.compile(r"[-+]?\d*[.,]?\d*")
+# Seconds or finer since 1970, or Excel's days.
+_COUNTED_TIME = re.compile(r"\d{10,19}(?:[.,]\d+)?|[3-5]\d{4}(?:[.,]\d+)?")
+
+
+class Found(NamedTuple):
+    layout: Layout
+    # How many rows come before the first row of readings.
+    rows_before: int
+
+
+def find_table(source: str, rows: list[list[str]], options: ReadOptions, titles: Sequence[str]) -> Found | None:
+    is_data = [_is_readings(row, options) for row in rows]
+    header = _header_row(rows, is_data, options)
+    if header is None:
+        # A long table can do without headings, since its rows name their tags.
+        first = next(
+            (number for number, row in enumerate(rows) if is_data[number] and options.names.columns(row)), None
+        )
+        layout = None if first is None else find_layout(source, [[""] * len(rows[first])], rows[first:], options)
+        return Found(layout, first or 0) if layout else None
+    first = next((number for number in range(header + 1, len(rows)) if is_data[number] and any(rows[number])), None)
+    if first is None:
+        return None
+    words = [*titles, *(part.strip() for row in rows[:header] for cell in row for part in cell.rsplit(":", 1))]
+    data = [row for row, flag in zip(rows[first:], is_data[first:], strict=True) if flag and any(row)]
+    # Under a name that stands over its times, the heading row may end a cell before the rows do.
+    headings = rows[header] + [""] * (len(data[0]) > len(rows[header]) and len(rows[header]) % 2)
+    layout = find_layout(source, [headings, *rows[header + 1 : first]], data, options, words)
+    return Found(layout, first) if layout else None
+
+
+def _header_row(rows: list[list[str]], is_data: list[bool], options: ReadOptions) -> int | None:
+    """The row that heads a long table, or else names most tags; without tags, the first that is as wordy as any."""
+
+    def merit(number: int) -> tuple[bool, int, bool, int, int]:
+        row = rows[number]
+        is_timed, has_value = any(map(is_time_heading, row)), any(map(is_value_heading, row))
+        is_long = is_timed and has_value and any(map(is_tag_heading, row))
+        words = sum(any(map(str.isalpha, cell)) for cell in row)
+        tags = len(options.names.columns(row))
+        return is_long, tags, is_timed and words > 1, words + (row[0] == "") * bool(words), -number
+
+    def starts_a_table(number: int) -> bool:
+        is_long, tags, is_timed, *_ = merit(number)
+        return (is_long or (tags > 0 and is_timed)) and any(
+            is_data[at] and any(rows[at]) for at in range(number, number + 3) if at < len(rows)
+        )
+
+    candidates = [number for number, row in enumerate(rows) if len(row) > 1 and any(row) and not is_data[number]]
+    best = max(candidates, key=merit, default=None)
+    if best is None:
+        return None
+    # Of several tables, one under another, the first is wanted.
+    best = next((number for number in candidates if number < best and starts_a_table(number)), best)
+    # "Tag:, T_OUT" above "Time, Value" is a title, and not the heading of the second column.
+    below = next((number for number in candidates if number > best and any(map(is_value_heading, rows[number]))), None)
+    is_title = (
+        below is not None and merit(best)[1] == 1 and is_tag_heading(rows[best][0]) and not any(is_data[best:below])
+    )
+    return below if is_title else best
+
+
+def _is_readings(row: list[str], options: ReadOptions) -> bool:
+    worded = [cell for cell in row if not _PLAIN_NUMBER.fullmatch(cell)]
+    if not any(worded):
+        return not options.names.columns(row) or any(map(_COUNTED_TIME.fullmatch, row))
+    is_counted = any(_COUNTED_TIME.fullmatch(cell) and not options.names.find(cell) for cell in row)
+    return is_counted or bool(looks_like_time(pa.array(worded, pa.string()), or_number=False).any())

@@ -1,0 +1,152 @@
+"""Failed sensors that can be told only by their past: a frozen value, and an open thermocouple at its stop.
+
+Each tag has a small state, which is carried from chunk to chunk and kept in checkpoints. A verdict rests on that state
+and on the readings up to its step, so it does not depend on where a chunk begins.
+"""
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from ingest.quality import SPIKE_SPAN, TagRule
+from ingest.readings import Series
+from physics.arrays import Flags, Floats, Integers, Record, Records
+from physics.compiler import compiled
+from physics.components.conditions import Trace
+from physics.errors import listing
+from physics.units.constants import DAY, HOUR
+from physics.units.display import hours_text
+
+# ``liveliness`` is the share of about the last day on load in which the value moved. ``pegged`` is the value at which
+# it is stuck, or NaN. The totals are the seconds, and the readings, that did not count.
+_FIELDS = ("value", "frozen", "repeats", "liveliness", "weight", "pegged", "frozen_total", "pegged_total")
+STATE = np.dtype([(name, np.float64) for name in _FIELDS])
+_LEAST_ACQUAINTANCE, _ORDINARY_PAUSE = 6 * HOUR, HOUR / 4
+# A historian that compresses may store a steady value twice, hours apart.
+_LEAST_REPEATS = 6
+_LIVELY = 0.8
+
+
+class Sifted(NamedTuple):
+    """What did not count of a tag."""
+
+    frozen_seconds: float
+    pegged_readings: float
+
+
+def sieve_warnings(sifted: Mapping[str, Sifted]) -> list[str]:
+    found = sorted(sifted.items())
+    frozen = listing(f"{tag} ({hours_text(each.frozen_seconds)})" for tag, each in found if each.frozen_seconds)
+    pegged = listing(f"{tag} ({each.pegged_readings:,.0f} readings)" for tag, each in found if each.pegged_readings)
+    texts = {
+        "Counted as a gap, because frozen while the unit moved: {}. If that is real, see `frozen_after`.": frozen,
+        "Counted as a gap, because stuck very high as an open thermocouple is: {}.": pegged,
+    }
+    return [text.format(names) for text, names in texts.items() if names]
+
+
+class Sieve:
+    def __init__(self, rules: Mapping[str, TagRule], tags: Iterable[str]) -> None:
+        self._rules, self._places = rules, {tag: place for place, tag in enumerate(dict.fromkeys(tags))}
+        self._states = np.zeros(len(self._places), STATE)
+        self._states["pegged"] = np.nan
+
+    def copy(self) -> Self:
+        other = type(self)(self._rules, self._places)
+        other._states[:] = self._states
+        return other
+
+    def saved(self, tags: Iterable[str]) -> bytes:
+        return self._states[[self._places[tag] for tag in tags]].tobytes()
+
+    def restore(self, tags: Iterable[str], content: bytes) -> None:
+        self._states[[self._places[tag] for tag in tags]] = np.frombuffer(content, STATE)
+
+    def sifted(self) -> dict[str, Sifted]:
+        """By tag, where there is any."""
+        totals = zip(self._places, self._states[["frozen_total", "pegged_total"]].tolist(), strict=True)
+        found = {tag: Sifted(frozen * self._rules[tag].drops_frozen, pegged) for tag, (frozen, pegged) in totals}
+        return {tag: each for tag, each in found.items() if any(each)}
+
+    def unpegged(self, tag: str, series: Series, start: int, end: int) -> Series:
+        """Marks as bad a run of one impossibly steady, very hot value that began with a jump."""
+        rule = self._rules[tag]
+        if tag not in self._places or rule.pegged_from == math.inf:
+            return series
+        state, good = self._states[self._places[tag]], np.flatnonzero(~np.isnan(series.values))
+        times, values = series.times[good], series.values[good]
+        if math.isnan(state["pegged"]) and not (values >= rule.pegged_from).any():
+            return series
+        is_pegged = _pegged(times, values, rule, int(times.searchsorted(start)), state["pegged"])
+        first, stop = times.searchsorted((start, end))
+        if stop > first:
+            state["pegged"] = values[stop - 1] if is_pegged[stop - 1] else math.nan
+            state["pegged_total"] += is_pegged[first:stop].sum()
+        marked = series.values.copy()
+        marked[good[is_pegged]] = np.nan
+        return Series(series.times, marked)
+
+    def frozen(self, traces: Mapping[str, Trace], counts: Mapping[str, Integers], step: float) -> dict[str, Floats]:
+        """For each tag and step, how long it has been frozen: 0 if it is not, NaN if that cannot be told."""
+        moves: dict[str, Flags] = {}
+        found = {}
+        for tag, place in self._places.items():
+            rule, trace = self._rules[tag], traces[tag]
+            for each in {tag, *rule.witnesses} - moves.keys():
+                moves[each] = np.abs(traces[each].mean - traces[each].high) > 1e-12 * np.abs(traces[each].mean)
+            others_move = np.logical_or.reduce([moves[each] for each in rule.witnesses] or [np.zeros_like(moves[tag])])
+            is_on = traces[rule.running[0]].high > rule.running[1] if rule.running else np.ones_like(others_move)
+            found[tag] = np.empty(len(is_on))
+            flags, limits = (moves[tag], is_on, others_move), (step, rule.frozen_after)
+            compiled(_follow)(self._states[place:], trace.mean, counts[tag], flags, limits, found[tag])
+        return found
+
+
+def without(trace: Trace, is_frozen: Flags) -> Trace:
+    mean, high, low = (np.where(is_frozen, np.nan, values) for values in trace[:3])
+    return Trace(mean, high, low, np.where(is_frozen, 0.0, trace.covered))
+
+
+def _pegged(times: Integers, values: Floats, rule: TagRule, first: int, carried: float) -> Flags:
+    """``carried`` is the value at which the readings before the one at ``first`` were pegged, or NaN."""
+    runs = np.cumsum(np.diff(values, prepend=values[:1]) != 0)
+    is_sudden = (values[1:-1] - values[:-2] > rule.spike) & (times[2:] - times[:-2] <= SPIKE_SPAN)
+    entries = np.flatnonzero(is_sudden & (values[1:-1] >= rule.pegged_from) & (values[1:-1] == values[2:])) + 1
+    # The reading before ``first`` may lie too far back to be here, and then the run goes on at ``first``.
+    edge = max(first - 1, 0)
+    continued = runs[edge : edge + 1][values[edge : edge + 1] == carried]
+    return np.isin(runs, [*runs[entries], *continued])
+
+
+def _follow(
+    states: Records,
+    means: Floats,
+    counts: Integers,
+    flags: tuple[Flags, Flags, Flags],
+    limits: tuple[float, float],
+    found: Floats,
+) -> None:
+    """Moves the first of ``states`` through the chunk."""
+    state, (moves, is_on, others_move), (step, frozen_after) = states[0], flags, limits
+    for at in range(len(means)):
+        has_moved = moves[at] or abs(means[at] - state["value"]) > 1e-12 * abs(means[at])
+        if not math.isnan(means[at]):
+            state["value"], state["repeats"] = means[at], state["repeats"] + counts[at]
+            if has_moved:
+                state["frozen"] = state["repeats"] = 0.0
+            if is_on[at]:
+                _learn(state, has_moved, others_move[at], step)
+        is_frozen = state["frozen"] > frozen_after and state["repeats"] >= _LEAST_REPEATS
+        state["frozen_total"] += step * (is_frozen and not math.isnan(means[at]))
+        found[at] = state["frozen"] if is_frozen else 0.0 if has_moved else math.nan
+
+
+def _learn(state: Record, has_moved: bool, others_move: bool, step: float) -> None:
+    """Only a tag that used to move in most steps can freeze: a set point or a coarse gauge stands still by right."""
+    if not has_moved and state["liveliness"] > _LIVELY and state["weight"] >= _LEAST_ACQUAINTANCE:
+        state["frozen"] += step * others_move
+    if state["frozen"] <= _ORDINARY_PAUSE:
+        state["weight"] = min(state["weight"] + step, max(DAY, 10 * step))
+        state["liveliness"] += (has_moved - state["liveliness"]) * step / state["weight"]
