@@ -21,6 +21,7 @@ bench: $(VENV)/.product
 	$(BIN)/python benchmarks/tube_engine.py
 	$(BIN)/python benchmarks/whole_assessment.py
 	$(BIN)/python -m benchmarks.live_service
+	$(BIN)/python -m benchmarks.large_import
 
 crashes: $(VENV)/.tools
 	$(BIN)/python -m tests.service.crashes 100

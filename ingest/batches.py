@@ -41,7 +41,7 @@ def read_batch(entries: Sequence[Any], options: ReadOptions, now: float, stored:
     rejects: dict[int, str] = {}
     names = list(options.tags)
     codes, texts, values = _columns(entries, options, rejects)
-    times = _times(texts, options, rejects)
+    times = read_times(texts, options, rejects)
     _reject(rejects, times > latest_allowed(now), f"{FUTURE_REASON}. Check the sender's clock and time zone.")
     _reject(rejects, times < EARLIEST, f"the time is before {FIRST_YEAR}. Set the sender's clock.")
     is_good = np.ones(len(entries), bool)
@@ -90,9 +90,7 @@ def _columns(
             unit, value = units[code], entry.get("value")
             if type(value) is not float or not math.isfinite(value) or "quality" in entry:
                 value = _value(value, entry.get("quality"), is_switch=not (unit and unit.dimension))
-            text = str(entry.get("time"))
-            codes[index], values[index] = code, value
-            texts[index] = text if _may_be_time(text) else ""
+            codes[index], texts[index], values[index] = code, str(entry.get("time")), value
         except ValueError as error:
             rejects[index] = str(error)
     return np.array(codes, np.int64), texts, np.array(values, np.float64)
@@ -118,11 +116,13 @@ def _value(value: object, quality: object, *, is_switch: bool) -> float:
     return number
 
 
-def _times(texts: list[str], options: ReadOptions, rejects: dict[int, str]) -> Integers:
-    cells = pa.array(texts, pa.string()).dictionary_encode()
+def read_times(texts: list[str], options: ReadOptions, rejects: dict[int, str]) -> Integers:
+    """In microseconds since 1970. The reason for each that is no time goes into ``rejects``, by its place."""
+    places: dict[str, int] = {}
+    rows = np.array([places.setdefault(text, len(places)) for text in texts], np.int64)
+    cells = pa.array([text if _may_be_time(text) else "" for text in places], pa.string())
     orders = [options.date_order] if options.date_order else ["day-first", "month-first"]
-    readings = [_parsed(cells.dictionary, order) for order in orders]
-    rows = cells.indices.to_numpy()
+    readings = [_parsed(cells, order) for order in orders]
     times: Integers = readings[0].times[rows]
     is_doubtful = (readings[0].times != readings[-1].times)[rows]
     _reject(rejects, is_doubtful | (times == NO_TIME), 'the time cannot be read. Write it as "2024-01-01T00:00:00Z".')

@@ -38,6 +38,7 @@ class TemporaryHistory:
         # For each tag and bucket of time, where its runs of readings lie in the spool: (offset, size).
         self._runs: dict[str, dict[int, list[tuple[int, int]]]] = {}
         self._extents: dict[str, tuple[int, int]] = {}
+        self.count = 0
 
     def __enter__(self) -> Self:
         return self
@@ -50,6 +51,7 @@ class TemporaryHistory:
     def add(self, readings: Readings) -> None:
         if not len(readings.times):
             return
+        self.count += len(readings.times)
         ends = [int(readings.times.min()), int(readings.times.max()), *self._extents.get(readings.tag, ())]
         self._extents[readings.tag] = min(ends), max(ends)
         order = np.argsort(readings.times, kind="stable")

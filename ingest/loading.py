@@ -11,7 +11,15 @@ from ingest.files.table import Table
 from ingest.history import TemporaryHistory
 from ingest.quality import TagRule, report_quality
 from ingest.readings import Readings, ReadReport
+from physics.arrays import Flags
 from physics.errors import InputError
+
+# Is told what is being done, and the share of that which is done, from 0 to 1.
+Progress = Callable[[str, float], None]
+
+
+def no_progress(doing: str, share: float) -> None:
+    """For when nobody watches."""
 
 
 @dataclass(frozen=True)
@@ -20,8 +28,9 @@ class Loader:
     rules: Mapping[str, TagRule]
     # Readings after this time are left out. In microseconds since 1970.
     latest: int | None = None
-    # Is told what is being read, and how much of it has been.
-    progress: Callable[[str, float], None] = lambda name, share: None
+    progress: Progress = no_progress
+    # Which readings are wanted, if not all.
+    keeps: Callable[[Readings], Flags] | None = None
 
     def load(self, source: Data, history: TemporaryHistory) -> list[ReadReport]:
         """A report for each of its sheets. Raises InputError if it cannot be read."""
@@ -29,7 +38,7 @@ class Loader:
         try:
             for sheet in open_sheets(source, self.options):
                 table = Table(sheet, self.options)
-                self.add(table.readings(partial(self.progress, sheet.name)), history, table.report)
+                self.add(table.readings(partial(self.progress, f"Reading {sheet.name}")), history, table.report)
                 reports.append(table.report)
         except InputError as error:
             if not isinstance(source, NamedFile):
@@ -40,9 +49,9 @@ class Loader:
     def add(self, found: Iterable[Readings], history: TemporaryHistory, report: ReadReport) -> None:
         for readings in found:
             if self.latest is not None and (is_ahead := readings.times > self.latest).any():
-                tag, times, values, lines = readings
-                report.reject(FUTURE_REASON, lines[is_ahead])
-                readings = Readings(tag, times[~is_ahead], values[~is_ahead], lines[~is_ahead])
-            report.note_times(readings.times)
+                report.reject(FUTURE_REASON, readings.lines[is_ahead])
+                readings = readings.where(~is_ahead)
+            report.note(readings)
+            readings = readings.where(self.keeps(readings)) if self.keeps else readings
             report_quality(readings, self.rules[readings.tag], report)
             history.add(readings)

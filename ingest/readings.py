@@ -56,6 +56,10 @@ def as_datetime(microseconds: int) -> dt.datetime:
     return dt.datetime.fromtimestamp(0, dt.UTC) + dt.timedelta(microseconds=microseconds)
 
 
+def as_microseconds(moment: dt.datetime) -> int:
+    return (moment - as_datetime(0)) // dt.timedelta(microseconds=1)
+
+
 class Readings(NamedTuple):
     """Some readings of one tag, in its own unit and in any order. NaN is a bad reading, which makes a gap."""
 
@@ -64,6 +68,9 @@ class Readings(NamedTuple):
     times: Integers
     values: Floats
     lines: Integers
+
+    def where(self, kept: Flags) -> "Readings":
+        return Readings(self.tag, self.times[kept], self.values[kept], self.lines[kept])
 
 
 @dataclass
@@ -87,14 +94,18 @@ class ReadReport:
     span: tuple[int, int] | None = None
     spacings: list[float] = field(default_factory=list)
     rows: int = 0
+    # Of a reading.
+    last_line: int = 0
     rejects: dict[str, Rejects] = field(default_factory=dict)
 
     def describe(self, words: str) -> None:
         if words not in self.layout:
             self.layout.append(words)
 
-    def note_times(self, times: Integers) -> None:
+    def note(self, readings: Readings) -> None:
+        times = readings.times
         if len(times):
+            self.last_line = max(self.last_line, int(readings.lines[-1]))
             ends = [int(times.min()), int(times.max()), *(self.span or ())]
             self.span = min(ends), max(ends)
         if len(times) > 1 and len(self.spacings) < _SPACINGS_KEPT:

@@ -7,13 +7,14 @@ from typing import NamedTuple
 from ingest.batches import latest_allowed
 from ingest.files.opening import Data
 from ingest.history import TemporaryHistory
+from ingest.loading import Progress, no_progress
 from ingest.readings import ReadReport
 from ingest.screened import ScreenedHistory
 from ingest.timeline import Outline
 from physics.components.results import Assessment
 from physics.errors import InputError
 from service.intake import load_all, report_warnings
-from service.ledger.assessment import Progress, assess_timeline, require_components
+from service.ledger.assessment import assess_timeline, require_components
 from service.ledger.keeper import Keeper, data_warnings
 from service.plant.plant import Plant
 from service.plant.unit_doubts import unit_warnings
@@ -37,17 +38,17 @@ class Imported(NamedTuple):
         return [*self.doubts, *report_warnings(self.reports)]
 
 
-def import_files(store: Store, plant: Plant, sources: Sequence[Data]) -> Imported:
+def import_files(store: Store, plant: Plant, sources: Sequence[Data], progress: Progress = no_progress) -> Imported:
     """All of them, or if one cannot be read, none. Where they overlap, the later one counts."""
     with store.explaining("written"), TemporaryHistory() as history:
-        reports = load_all(plant.loader(latest_allowed(time.time())), sources, history)
+        reports = load_all(plant.loader(latest_allowed(time.time()), progress), sources, history)
         if not any(history.extent(tag) for tag in plant.tags):
             raise InputError("There is no reading to store. Check the file's rows.", *report_warnings(reports))
         doubts = unit_warnings(plant, ScreenedHistory(history, plant.tag_rules))
-        return Imported(add_history(store, history, plant.tag_rules), reports, doubts)
+        return Imported(add_history(store, history, plant.tag_rules, progress=progress), reports, doubts)
 
 
-def assess_store(store: Store, plant: Plant, progress: Progress | None = None) -> Assessment:
+def assess_store(store: Store, plant: Plant, progress: Progress = no_progress) -> Assessment:
     """Brings the ledger up to the last stored reading, and keeps the assessment.
 
     Trying out another plant file must not rewind the ledger of a running service or page anybody, so then nothing
@@ -62,7 +63,7 @@ def assess_store(store: Store, plant: Plant, progress: Progress | None = None) -
     return Assessment(**{name: getattr(made, name) for name in Assessment.model_fields})
 
 
-def _trial(store: Store, plant: Plant, progress: Progress | None) -> Assessment | None:
+def _trial(store: Store, plant: Plant, progress: Progress) -> Assessment | None:
     with store.reading() as connection:
         timeline = Outline().timeline(ScreenedHistory(StoredHistory(store, connection), plant.tag_rules))
         if not timeline.spans:

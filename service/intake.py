@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from ingest.files.cells import printable
 from ingest.files.opening import Data
 from ingest.history import TemporaryHistory
-from ingest.loading import Loader
+from ingest.loading import Loader, Progress, no_progress
 from ingest.readings import ReadReport
 from ingest.screened import ScreenedHistory
 from ingest.timeline import Outline, Timeline
@@ -27,10 +27,10 @@ class Intake:
 
 
 @contextmanager
-def take_in(plant: Plant, sources: Iterable[Data]) -> Iterator[Intake]:
+def take_in(plant: Plant, sources: Iterable[Data], progress: Progress = no_progress) -> Iterator[Intake]:
     """Reads every source. Raises InputError if they leave nothing to assess."""
     with TemporaryHistory() as history:
-        loader = plant.loader()
+        loader = plant.loader(progress=progress)
         reports = load_all(loader, sources, history)
         found = {tag for report in reports for tag in report.tags}
         missing = missing_tags(plant, found, {column for report in reports for column in report.series} - found)

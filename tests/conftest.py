@@ -1,3 +1,4 @@
+import logging
 import os
 from pathlib import Path
 
@@ -5,6 +6,9 @@ import pytest
 from hypothesis import settings
 
 from boilerlife.cli import main
+from service.store.opening import open_store
+from tests import servers
+from tests.service.bench import Bench
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
@@ -23,6 +27,8 @@ def field_data():
 def run(capsys, tmp_path, monkeypatch):
     """Runs a command in an empty folder and returns its standard output, or its standard error if it must fail."""
     monkeypatch.chdir(tmp_path)
+    # A command may point the log at the captured stream, which is closed after the test.
+    monkeypatch.setattr(logging.root, "handlers", [])
 
     def run_command(*arguments, status=0):
         with pytest.raises(SystemExit) as stopped:
@@ -32,3 +38,15 @@ def run(capsys, tmp_path, monkeypatch):
         return err if status else out
 
     return run_command
+
+
+@pytest.fixture
+def bench(tmp_path):
+    with open_store(tmp_path / "data", create=True) as store:
+        yield Bench(store)
+
+
+@pytest.fixture
+def receiver():
+    with servers.Receiver() as started:
+        yield started

@@ -29,6 +29,15 @@ def wait_for(find, seconds=90, every=0.02):
     return found
 
 
+def require(program, package):
+    """In CI a server that is missing is a failure."""
+    import pytest
+
+    if not program:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"Debian's package {package} is not installed")
+    return program
+
+
 def free_port():
     with socket.create_server(("127.0.0.1", 0)) as probe:
         return probe.getsockname()[1]

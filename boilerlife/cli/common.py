@@ -1,7 +1,7 @@
 """What several commands share."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
@@ -26,6 +26,19 @@ OwnMaterials = Annotated[Path | None, typer.Option("--plant", help="A plant file
 
 def print_json(data: object) -> None:
     print(json.dumps(data, indent=2, allow_nan=False))
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[str, float | None], None]]:
+    """Takes what is being done, and its share that is done if that is known. It shows only on a terminal."""
+    from rich.console import Console
+    from rich.markup import escape
+    from rich.progress import Progress
+
+    errors = Console(stderr=True)
+    with Progress(console=errors, transient=True, disable=not errors.is_terminal) as progress:
+        task = progress.add_task("Starting (the first run also compiles)", total=None)
+        yield lambda doing, share: progress.update(task, description=escape(doing), total=share and 1, completed=share)
 
 
 def read_option(option: str, text: str, measure: "Measure") -> float:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from boilerlife.cli.common import AsJson, Force, PlantFile, Units, writing
+from boilerlife.cli.common import AsJson, Force, PlantFile, Units, progress_bar, writing
 from physics.errors import InputError
 
 if TYPE_CHECKING:
@@ -52,7 +52,7 @@ def check(
     plant = load_plant(plant_file)
     sections, warnings = explain_plant(plant), list(plant.warnings)
     if files:
-        with take_in(plant, files) as intake:
+        with progress_bar() as show, take_in(plant, files, show) as intake:
             sections += explain_data(plant, intake)
             warnings += intake.warnings
     console = terminal()
@@ -89,16 +89,7 @@ def assess(
 
 def assess_with_progress(plant: "Plant", data: "list[Data] | Path") -> "Assessment":
     """Of some sources, or of a data folder."""
-    from rich.console import Console
-    from rich.progress import Progress
-
-    errors = Console(stderr=True)
-    with Progress(console=errors, transient=True, disable=not errors.is_terminal) as progress:
-        task = progress.add_task("Reading (the first run also compiles)", total=None)
-
-        def show(done: float) -> None:
-            progress.update(task, description="Assessing", total=1, completed=done)
-
+    with progress_bar() as show:
         if isinstance(data, list):
             from service.ledger import assessment
 

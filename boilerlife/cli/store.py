@@ -1,15 +1,18 @@
 """The commands that work on a data folder: import, pull, serve, backup, restore and test-alert."""
 
 import time
+from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from boilerlife.cli.common import FAILED, AsJson, PlantFile, print_json
+from boilerlife.cli.common import FAILED, AsJson, PlantFile, print_json, progress_bar
 from physics.errors import InputError
 
 if TYPE_CHECKING:
+    from service.running.polling import Poller
     from service.store.readings import Receipt
 
 DataFolder = Annotated[Path, typer.Option("--data", metavar="DIR", help="The data folder.")]
@@ -33,8 +36,8 @@ def import_(
     from service.store.opening import database_url, open_store
 
     plant = load_plant(plant_file)
-    with open_store(data, database_url(), create=True) as store:
-        done = import_files(store, plant, files)
+    with open_store(data, database_url(), create=True) as store, progress_bar() as show:
+        done = import_files(store, plant, files, show)
     if as_json:
         counts = {name: getattr(done.receipt, name) for name in ("added", "corrected", "repeated")}
         print_json(counts | {"warnings": done.warnings})
@@ -46,26 +49,49 @@ def import_(
     print_wrapped(console, f"{data}: {_counts(done.receipt)}.")
 
 
-def pull(plant_file: PlantFile, data: DataFolder) -> None:
+def pull(
+    plant_file: PlantFile,
+    data: DataFolder,
+    again: Annotated[
+        bool, typer.Option("--again", help="Read everything anew, for points that came very late.")
+    ] = False,
+) -> None:
     """Fetch once from the plant file's sources."""
     from ingest.sources.source import SourceError
     from service.plant.loading import load_plant
-    from service.running import polling
+    from service.running.logs import start_logging
+    from service.running.polling import Poller, check_setup
     from service.store.opening import database_url, open_store
 
     plant, problems = load_plant(plant_file), []
     if not plant.sources:
         raise InputError(f"{plant_file}: has no [[source]] to pull from. Add one, or use `boilerlife import`.")
+    check_setup(replace(plant, exports=()))
+    start_logging().learn(plant)
     with open_store(data, database_url(), create=True) as store:
         for source in plant.sources:
             try:
-                for report, receipt in polling.pull(store, plant, source):
-                    print(f"{source.id}: {report.name}: {_counts(receipt)}.", *report.reject_lines())
-                print(f"{source.id}: up to date.")
+                with closing(Poller(store, plant, source, is_lasting=False)) as poller:
+                    _pull_once(poller, again)
             except SourceError as error:
                 problems.append(f'source "{source.id}": {error}')
     if problems:
         raise InputError(*problems)
+
+
+def _pull_once(poller: "Poller", again: bool) -> None:
+    from service.store.readings import Receipt
+
+    total, name = Receipt(), poller.source.id
+    with progress_bar() as show:
+        for _, receipt in poller.poll(from_the_start=again):
+            total.added += receipt.added
+            total.corrected += receipt.corrected
+            total.repeated += receipt.repeated
+            show(f"{name}: {poller.stored:,} readings", None)
+    print(f"{name}: {_counts(total)}.")
+    for line in (*poller.rejects, *(f"{name}: {tag}: {text}" for tag, text in poller.problems.items())):
+        print(f"! {line}")
 
 
 def serve(

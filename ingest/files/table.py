@@ -126,10 +126,8 @@ class Table:
         for column in channel.qualities:
             is_bad = self._reject_quality(tag, block, column, is_timed & ~is_worded)
             values, is_filled, is_worded = np.where(is_bad, np.nan, values), is_filled | is_bad, is_worded | is_bad
-        kept = is_timed & is_filled
-        if kept.all():
-            return Readings(tag, times, values, block.lines)
-        return Readings(tag, times[kept], values[kept], block.lines[kept])
+        readings, kept = Readings(tag, times, values, block.lines), is_timed & is_filled
+        return readings if kept.all() else readings.where(kept)
 
     def _reject_text(self, tag: str, cells: Cells, lines: Integers, is_worded: Flags) -> None:
         if not is_worded.any():

@@ -1,6 +1,6 @@
 """What the service asks of every kind of source."""
 
-from abc import abstractmethod
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,19 +15,35 @@ from physics.units.fields import Name, Section, quantity
 
 # How far a source has been read, as JSON. It starts empty.
 Cursor = dict[str, Any]
+Interval = Annotated[float, quantity(measures.DURATION.within(1, DAY))]
 
 
 class SourceError(Exception):
-    """The source cannot be read just now. The message is safe to show."""
+    """The source cannot be read just now. The message says what to check, and is safe to show."""
 
 
 @dataclass(frozen=True)
 class Page:
-    """Readings that are stored together, and the cursor that is stored with them."""
+    """Readings that are stored together with the cursor. They are on the disk before the next page is asked for."""
 
     readings: TemporaryHistory
     reports: list[ReadReport]
     cursor: Cursor
+
+
+class Session(ABC):
+    """A connection to a source. After any error it is closed, and a new one is made."""
+
+    def __init__(self) -> None:
+        # By tag, what is wrong with it at the source, while the others can be read.
+        self.problems: dict[str, str] = {}
+
+    @abstractmethod
+    def fetch(self, cursor: Cursor, loader: Loader) -> Iterator[Page]:
+        """What is new since ``cursor``. Raises SourceError."""
+
+    def close(self) -> None:  # noqa: B027 (not every session holds anything)
+        """Never raises."""
 
 
 class Source(Section):
@@ -35,8 +51,11 @@ class Source(Section):
 
     id: Name
     kind: str
-    every: Annotated[float, quantity(measures.DURATION.within(1, DAY))] = MINUTE
+    every: Interval = MINUTE
+
+    def check_setup(self, base: Path) -> None:
+        """Raises ValueError, with a sentence, if this machine lacks something that it needs."""
 
     @abstractmethod
-    def fetch(self, cursor: Cursor, loader: Loader, base: Path) -> Iterator[Page]:
-        """What is new since ``cursor``. Relative paths start from ``base``. Raises SourceError."""
+    def connect(self, loader: Loader, base: Path, *, is_lasting: bool) -> Session:
+        """Relative paths start from ``base``. A session that is not lasting is asked once. Raises SourceError."""

@@ -2,21 +2,19 @@
 
 import datetime as dt
 import email.utils
-import ipaddress
 import json
-import os
 import time
 from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
-from urllib.parse import urlsplit
 
 import httpx
 from standardwebhooks import Webhook as Signer
 
+from ingest.sources.endpoint import is_address, is_local, variable
 from physics.errors import InputError
 from physics.version import VERSION
-from service.plant.destinations import Destination, Webhook, is_web_address
+from service.plant.destinations import Destination, Webhook
 from service.plant.plant import Plant
 
 TIMEOUT = 7.0
@@ -51,18 +49,11 @@ def open_channels(plant: Plant) -> dict[str, Channel]:
     return channels
 
 
-def _variable(name: str | None) -> str:
-    value = os.environ.get(name or "", "").strip()
-    if not value:
-        raise ValueError(f"the environment variable {name} is not set. Set it where the service starts.")
-    return value
-
-
 def _webhook(webhook: Webhook) -> Channel:
-    url = webhook.url or _variable(webhook.url_env)
-    if not is_web_address(url):
+    url = webhook.url or variable(webhook.url_env)
+    if not is_address(url):
         raise ValueError(f"{webhook.url_env} does not hold an http or https address. Correct it.")
-    secret = _variable(webhook.secret_env) if webhook.secret_env else None
+    secret = variable(webhook.secret_env) if webhook.secret_env else None
     try:
         signer = Signer(secret) if secret else None
     except Exception:  # the library's errors share no narrower class
@@ -84,7 +75,7 @@ def _post(url: str, signer: Signer | None, message_id: str, body: str) -> Attemp
     if signer:
         headers["webhook-signature"] = signer.sign(message_id, now, body)
     # Loading the certificates is slow, and plain HTTP has no use for them.
-    options: dict[str, Any] = {"verify": url.lower().startswith("https"), "trust_env": not _is_local(url)}
+    options: dict[str, Any] = {"verify": url.lower().startswith("https"), "trust_env": not is_local(url)}
     try:
         # The reply's body is never read, so a receiver cannot keep us waiting with it.
         with httpx.stream("POST", url, content=body, headers=headers, timeout=TIMEOUT, **options) as reply:
@@ -94,18 +85,6 @@ def _post(url: str, signer: Signer | None, message_id: str, body: str) -> Attemp
     except (httpx.HTTPError, httpx.InvalidURL, OSError, UnicodeError) as error:
         detail = f": {error}" if isinstance(error, httpx.ConnectError) else f" ({type(error).__name__})"
         return Attempt(f"The connection failed{detail}.", is_unreachable=True)
-
-
-def _is_local(url: str) -> bool:
-    """A proxy named in the environment cannot reach this machine's own addresses."""
-    return is_loopback(urlsplit(url).hostname or "")
-
-
-def is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host.lower() == "localhost"
 
 
 def _judged(reply: httpx.Response) -> Attempt:
@@ -133,7 +112,7 @@ def retry_after(header: str, now: float) -> float | None:
 def _other(destination: Destination) -> Channel:
     import apprise  # slow to import
 
-    url = _variable(destination.url_env)
+    url = variable(destination.url_env)
     service = apprise.Apprise.instantiate(url, suppress_exceptions=True)
     if service is None:
         raise ValueError(f"{destination.url_env} does not hold an Apprise URL, such as slack://… or mailto://….")

@@ -13,7 +13,7 @@ from service.plant.plant import Plant
 from service.store import tables
 from service.store.database import get_fact
 
-SOURCE_JOB, DELIVERY_JOB = "source ", "delivery "
+SOURCE_JOB, EXPORT_JOB, DELIVERY_JOB = "source ", "export ", "delivery "
 
 
 class Fault(NamedTuple):

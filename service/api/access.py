@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal, Self
 
+from ingest.sources.endpoint import is_loopback
 from physics.errors import InputError
 from physics.units.constants import DAY
-from service.alerts.channels import is_loopback
 
 Role = Literal["write", "read"]
 VARIABLES: dict[Role, str] = {"write": "BOILERLIFE_TOKEN", "read": "BOILERLIFE_READ_TOKEN"}

@@ -1,10 +1,11 @@
 """From the members' results to an assessment; and the whole job on files, which stores nothing."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import pandas as pd
 
 from ingest.files.opening import Data
+from ingest.loading import Progress, no_progress
 from ingest.readings import as_datetime
 from ingest.sieve import sieve_warnings
 from ingest.timeline import Timeline
@@ -21,16 +22,13 @@ from service.ledger.chunks import Grid
 from service.ledger.run import Run, teams_of
 from service.plant.plant import Plant
 
-# Is told the share of the work that is done, from 0 to 1.
-Progress = Callable[[float], None]
-
 # Watching the rules doubles the work. So a large plant's are watched only for its last days, or as many steps as these.
 _LEAST_WATCHED, _PART_STEPS_WATCHED = 15 * DAY, 20_000_000
 
 
-def assess(plant: Plant, sources: list[Data], progress: Progress | None = None) -> Assessment:
+def assess(plant: Plant, sources: list[Data], progress: Progress = no_progress) -> Assessment:
     require_components(plant)
-    with take_in(plant, sources) as intake:
+    with take_in(plant, sources, progress) as intake:
         return assess_timeline(plant, intake.timeline, plant.inspections, intake.warnings, progress)
 
 
@@ -44,13 +42,12 @@ def assess_timeline(
     timeline: Timeline,
     inspections: Sequence[Inspection],
     warnings: list[str],
-    progress: Progress | None = None,
+    progress: Progress = no_progress,
 ) -> Assessment:
     """Of the alerts, only those that fire at the end matter here."""
     grid, members = Grid(plant, timeline), list(plant.members_by_id.values())
     run = Run(grid, teams_of(members, grid.step), inspections)
-    if progress:
-        run.on_chunk = lambda chunk: progress(share_done(grid, chunk))
+    run.on_chunk = lambda chunk: progress("Assessing", share_done(grid, chunk))
     rules = [rule for member in members for rule in member.rules]
     affordable = grid.step * _PART_STEPS_WATCHED / sum(len(member.component.parts()) for member in members)
     watched = max(_LEAST_WATCHED, affordable, *(max(2 * rule.hold, 5 * rule.mean_over) for rule in rules), 0.0)

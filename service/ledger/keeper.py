@@ -13,6 +13,7 @@ from filelock import FileLock
 from sqlalchemy import Connection, delete
 from sqlalchemy.exc import DBAPIError
 
+from ingest.loading import Progress, no_progress
 from ingest.readings import MICROSECONDS
 from ingest.screened import ScreenedHistory
 from ingest.sieve import sieve_warnings
@@ -25,7 +26,7 @@ from service.alerts.episodes import firing_rules, record_episodes
 from service.intake import missing_tags
 from service.ledger import checkpoints, reasons
 from service.ledger.accounts import Account, Auditor, load_accounts, plant_bases, save_accounts
-from service.ledger.assessment import Progress, assemble, share_done
+from service.ledger.assessment import assemble, share_done
 from service.ledger.chunks import Grid
 from service.ledger.run import Team, teams_of
 from service.ledger.update import Outcome, Update
@@ -81,7 +82,7 @@ class Keeper:
         self.failures: dict[str, str] = {}
 
     def update(
-        self, current_plant: Callable[[], Plant], trigger: Trigger, progress: Progress | None = None
+        self, current_plant: Callable[[], Plant], trigger: Trigger, progress: Progress = no_progress
     ) -> StoredAssessment | None:
         """None while there is no good reading. The plant is asked for once any other update has ended."""
         with self._turn(), self._store.reading() as snapshot:
@@ -123,11 +124,10 @@ class Keeper:
             self._prepared.outline = Outline()
         return self._prepared
 
-    def _on_chunk(self, grid: Grid, progress: Progress | None, chunk: Conditions) -> None:
+    def _on_chunk(self, grid: Grid, progress: Progress, chunk: Conditions) -> None:
         if self._is_stopping():
             raise StoppedError
-        if progress:
-            progress(share_done(grid, chunk))
+        progress("Assessing", share_done(grid, chunk))
 
     def _start_over(self, last_change: int) -> None:
         with self._store.writing() as connection:

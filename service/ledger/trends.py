@@ -94,6 +94,11 @@ def trend(connection: Connection, grid: Grid, member: Member, head: int, window:
     return buckets
 
 
+def stored_values(first_hour: int, stop_hour: int, content: bytes) -> Floats:
+    """[LOW, MEAN or HIGH, row, hour]"""
+    return np.frombuffer(content, "<f4").reshape(3, -1, stop_hour - first_hour).astype(np.float64)
+
+
 def _add_stored(connection: Connection, member: Member, head: int, window: Window, buckets: Buckets) -> None:
     columns = tables.trends.c
     query = select(columns.first_hour, columns.stop_hour, columns.content).where(
@@ -105,6 +110,6 @@ def _add_stored(connection: Connection, member: Member, head: int, window: Windo
     rows = connection.execute(query.order_by(columns.first_hour)).all()
     if rows:
         hours = np.concatenate([np.arange(first, stop) for first, stop, _ in rows])
-        stretches = [np.frombuffer(content, "<f4").reshape(3, -1, stop - first) for first, stop, content in rows]
-        low, mean, high = np.concatenate(stretches, axis=-1).astype(np.float64)
+        stretches = [stored_values(*row) for row in rows]
+        low, mean, high = np.concatenate(stretches, axis=-1)
         buckets.add(hours * HOUR, low, mean, high)

@@ -30,7 +30,7 @@ class ServiceRule(NamedTuple):
 
 SERVICE_RULES = {
     "no-data": ServiceRule("No readings arrive", "Check the link to the historian. Nothing is being watched.", 0.0),
-    "source-down": ServiceRule("A source is down", "Check the source and the network to it.", 2 * MINUTE),
+    "source-down": ServiceRule("A source is down", "Check the source and the network to it.", MINUTE / 2),
     "job-failing": ServiceRule("A job of the service keeps failing", "See the service's log.", 5 * MINUTE),
 }
 

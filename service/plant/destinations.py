@@ -1,12 +1,12 @@
 """Where alerts go: the [[webhook]] and [[notify]] tables. Secrets are named here, and read from the environment."""
 
 import hashlib
-import re
 from typing import Self, get_args
 from urllib.parse import urlsplit
 
 from pydantic import Field, model_validator
 
+from ingest.sources.endpoint import check_variable_names, is_address
 from physics.components.metrics import Severity
 from physics.units.fields import Name, Section
 
@@ -19,10 +19,7 @@ class Destination(Section):
 
     @model_validator(mode="after")
     def _names_variables(self) -> Self:
-        """Checked here, not by field, so that the message does not repeat a secret that was pasted in."""
-        for key, name in self:
-            if key.endswith("_env") and name and not re.fullmatch(r"(?!whsec_)[A-Za-z_]\w*", name, re.ASCII):
-                raise ValueError(f"has a {key} that is not a name. Name the environment variable that holds the value.")
+        check_variable_names(self)
         return self
 
     @property
@@ -45,7 +42,7 @@ class Webhook(Destination):
     def _has_one_address(self) -> Self:
         if (self.url is None) == (self.url_env is None):
             raise ValueError("needs either url, or url_env for an address that is itself a secret. Give one.")
-        if self.url is not None and not is_web_address(self.url):
+        if self.url is not None and not is_address(self.url):
             raise ValueError('has a url that is not a web address. Write one such as "https://example.com/hook".')
         if self.url and "@" in urlsplit(self.url).netloc:
             raise ValueError("has a password in its url. Put the url in an environment variable, and give url_env.")
@@ -57,11 +54,3 @@ class Webhook(Destination):
             return super().name
         # The path may hold a token, so only a digest of it tells two hooks on one host apart.
         return f"{urlsplit(self.url).netloc}/{hashlib.sha256(self.url.encode()).hexdigest()[:6]}"
-
-
-def is_web_address(url: str) -> bool:
-    try:
-        parts = urlsplit(url)
-        return parts.scheme in ("http", "https") and bool(parts.hostname) and parts.port != 0 and len(url.split()) == 1
-    except ValueError:
-        return False

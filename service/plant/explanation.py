@@ -45,6 +45,7 @@ def _service(plant: Plant) -> list[tuple[str, str]]:
         (f"Scheduled {name}", CronSim(cron, as_datetime(0)).explain()) for name, cron in plant.settings.schedule
     ]
     sources = [(f"Source {each.id}", f"{each.kind}, every {hours_text(each.every)}") for each in plant.sources]
+    sources += [(f"Export {each.id}", f"{each.kind}, every {hours_text(each.every)}") for each in plant.exports]
     destinations = "; ".join(f"{each.name} ({', '.join(each.severities)})" for each in plant.destinations)
     return [*schedule, *sources, ("Alerts go to", destinations or "the service's page and API only")]
 

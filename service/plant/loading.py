@@ -28,6 +28,7 @@ from physics.errors import InputError, listing, nearest, suggestion
 from physics.materials.material import Material
 from service.plant.alert_rules import AlertTable, RuleBook
 from service.plant.destinations import Destination, Notifier, Webhook
+from service.plant.exports import InfluxExport
 from service.plant.members import Member, sensors
 from service.plant.plant import Plant
 from service.plant.problems import as_written, describe, unknown_key
@@ -44,6 +45,7 @@ _TABLES = (
     "webhook",
     "notify",
     "source",
+    "export",
     *(kind.name for kind in KINDS),
 )
 
@@ -102,7 +104,9 @@ class _Reader:
         inspections, alerts = self._entries("inspection", Inspection), self._entries("alert", AlertTable)
         sources, destinations = self._sources(), self._destinations()
         self._check_ids(["boiler"])
+        exports = self._entries("export", InfluxExport)
         self._check_ids(["source"])
+        self._check_ids(["export"])
         self._check_ids([kind.name for kind in KINDS])
         self._check_outage_boilers()
         self._raise_problems()
@@ -120,6 +124,7 @@ class _Reader:
             warnings=tuple(_boiler_warnings(boilers, (each for found in components.values() for each in found))),
             inspections=tuple(inspections),
             sources=tuple(sources),
+            exports=tuple(exports),
             destinations=tuple(destinations),
         )
         plant = self._with_rules(plant, alerts)

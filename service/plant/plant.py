@@ -4,9 +4,10 @@ import datetime as dt
 from collections.abc import Mapping, Set
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 
 from ingest.files.options import ReadOptions
-from ingest.loading import Loader
+from ingest.loading import Loader, Progress, no_progress
 from ingest.quality import TagRule
 from ingest.readings import MICROSECONDS, as_datetime
 from ingest.sources.source import Source
@@ -18,6 +19,7 @@ from physics.errors import listing, suggestion
 from physics.materials.material import Material
 from service.plant.alert_rules import ServiceRule
 from service.plant.destinations import Destination
+from service.plant.exports import InfluxExport
 from service.plant.members import Member
 from service.plant.schema import Settings
 from service.plant.tag_rules import measured, rules_by_use
@@ -42,6 +44,7 @@ class Plant:
     warnings: tuple[str, ...]
     inspections: tuple[Inspection, ...]
     sources: tuple[Source, ...]
+    exports: tuple[InfluxExport, ...]
     destinations: tuple[Destination, ...]
     # The components, and then the tags that are watched.
     members: tuple[Member, ...] = field(default=(), repr=False)
@@ -55,6 +58,11 @@ class Plant:
     def members_by_id(self) -> dict[str, Member]:
         """The components' members."""
         return {member.component.id: member for member in self.members if not member.is_sensor}
+
+    @property
+    def folder(self) -> Path:
+        """Where its relative paths start."""
+        return Path(self.origin).parent
 
     @property
     def zone(self) -> dt.tzinfo:
@@ -105,8 +113,8 @@ class Plant:
         users = [(self.operation_of(component), self.tags_of(component)) for component in self.components]
         return rules_by_use(self.tags, self.settings.max_gap, signals, users)
 
-    def loader(self, latest: int | None = None) -> Loader:
-        return Loader(self.read_options(), self.tag_rules, latest)
+    def loader(self, latest: int | None = None, progress: Progress = no_progress) -> Loader:
+        return Loader(self.read_options(), self.tag_rules, latest, progress)
 
     def read_options(self) -> ReadOptions:
         return self._read_options

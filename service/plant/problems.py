@@ -18,6 +18,7 @@ _PREDICATES = {
     "finite_number": "is not a finite number. Write one.",
     "string_type": "is not text. Put it in quotes.",
     "string_too_long": "is longer than {max_length} characters. Shorten it.",
+    "dict_type": "is not a table. Write it as {{ key = value, ... }}.",
     "too_short": "is empty. Name at least one.",
     "too_long": "is longer than {max_length}. Shorten it.",
     "model_type": "is not a table. Write it as {{ key = value, ... }}.",

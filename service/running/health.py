@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import BaseModel, Field
 
-from service.alerts.faults import DELIVERY_JOB, SOURCE_JOB
+from service.alerts.faults import DELIVERY_JOB, EXPORT_JOB, SOURCE_JOB
 from service.running.service import RELOAD, Service
 from service.store.database import Store, get_fact
 from service.store.errors import StoreError
@@ -27,7 +27,7 @@ def health(service: Service) -> Health:
     store, is_alive = _store_health(service.store), service.scheduler.is_alive
     failing = [name for name, job in service.scheduler.jobs.items() if job.record.error]
     # A restart cures none of these, and a supervisor restarts what is not healthy.
-    outside = [name for name in failing if name == RELOAD or name.startswith((SOURCE_JOB, DELIVERY_JOB))]
+    outside = [name for name in failing if name == RELOAD or name.startswith((SOURCE_JOB, EXPORT_JOB, DELIVERY_JOB))]
     is_failing = store != "ok" or not is_alive or len(failing) - len(outside) > bool(service.ledger_failures)
     return Health(
         status="failing" if is_failing else "degraded" if failing else "ok",

@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
+from typing import NamedTuple
 
 from sqlalchemy import select
 
@@ -34,14 +35,23 @@ class JobRecord:
     failing_since: float | None = None
 
 
+class Pace(NamedTuple):
+    """In seconds."""
+
+    # How often work is looked for, and how long a success is followed by a rest.
+    every: float
+    rest: float = 0.0
+    # The rest after a first failure, which doubles with each further one up to the longest.
+    back_off: float = 0.0
+    longest_back_off: float = 60.0
+
+
 class Job:
     """``work`` says what it did, or returns None if nothing was due."""
 
-    def __init__(
-        self, store: Store, name: str, every: float, work: Callable[[], str | None], rest_after_failure: float = 0.0
-    ) -> None:
-        self.name, self.every = name, every
-        self._store, self._work, self._rest = store, work, rest_after_failure
+    def __init__(self, store: Store, name: str, pace: Pace, work: Callable[[], str | None]) -> None:
+        self.name, self.pace = name, pace
+        self._store, self._work, self._back_off = store, work, pace.back_off
         self._not_before = self._written = -float("inf")
         with store.reading() as connection:
             row = connection.execute(select(tables.jobs).where(tables.jobs.c.name == name)).mappings().first()
@@ -76,8 +86,8 @@ class Job:
             error = f"Unexpected {type(failure).__name__}. The service's log has the details."
             if error != self.record.error:
                 _log.exception("Job %s failed", self.name)
-        if error:
-            self._not_before = time.monotonic() + self._rest
+        self._not_before = time.monotonic() + self._back_off if error else timer + self.pace.rest
+        self._back_off = min(2 * self._back_off, self.pace.longest_back_off) if error else self.pace.back_off
         if outcome or error or self.record.error:
             since = (self.record.failing_since or started) if error else None
             ran = replace(self.record, last_run=started, seconds=time.monotonic() - timer)

@@ -7,7 +7,18 @@ from collections.abc import Iterable
 from service.plant.plant import Plant
 
 # These name addresses, or whole requests, which may hold credentials.
-_TALKATIVE = ("apprise", "apscheduler", "httpcore", "httpx", "urllib3", "alembic", "filelock", "python_multipart")
+_TALKATIVE = (
+    "apprise",
+    "apscheduler",
+    "asyncio",
+    "asyncua",
+    "httpcore",
+    "httpx",
+    "urllib3",
+    "alembic",
+    "filelock",
+    "python_multipart",
+)
 _SHORTEST_SECRET = 6
 
 
@@ -20,7 +31,7 @@ class MaskingFormatter(logging.Formatter):
         self._add([url, url.partition("://")[2].partition("@")[0].partition(":")[2]])
 
     def learn(self, plant: Plant) -> None:
-        tables = (*plant.destinations, *plant.sources)
+        tables = (*plant.destinations, *plant.sources, *plant.exports)
         self._add(os.environ.get(name, "") for table in tables for key, name in table if key.endswith("_env") and name)
 
     def _add(self, secrets: Iterable[str]) -> None:

@@ -54,7 +54,7 @@ class Scheduler:
             self._scheduler.remove_job(name)
         for name, job in self.jobs.items():
             if old.get(name) is not job:
-                timing = {"seconds": job.every, "next_run_time": dt.datetime.now(dt.UTC)}
+                timing = {"seconds": job.pace.every, "next_run_time": dt.datetime.now(dt.UTC)}
                 self._scheduler.add_job(job.run, "interval", id=name, replace_existing=True, **timing)
 
     def wake(self, name: str) -> None:

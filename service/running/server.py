@@ -17,6 +17,7 @@ from service.api.application import create_application
 from service.ledger.assessment import require_components
 from service.plant.loading import load_plant
 from service.running.logs import start_logging
+from service.running.polling import check_setup
 from service.running.service import Service
 from service.store.opening import as_only_service, database_url, open_store
 
@@ -32,6 +33,7 @@ def serve(plant_file: Path, folder: Path, host: str, port: int, other_hosts: Seq
     plant = load_plant(plant_file)
     require_components(plant)
     open_channels(plant)
+    check_setup(plant)
     with open_store(folder, database_url(), create=True) as store, as_only_service(store), _listen(host, port) as door:
         service = Service(plant_file, store, masking.learn)
         options: dict[str, Any] = {

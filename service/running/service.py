@@ -4,42 +4,40 @@ import logging
 import threading
 import time
 from collections.abc import Callable
+from contextlib import closing
 from functools import partial
 from pathlib import Path
 
-from sqlalchemy import delete, select
+from sqlalchemy import delete
 
-from ingest.readings import MICROSECONDS
+from ingest.sources.source import Source
 from physics.errors import InputError, listing
-from physics.units.constants import HOUR, MINUTE
+from physics.units.constants import MINUTE
 from service.alerts import delivery, faults
 from service.alerts.announcing import announce, is_anything_due
 from service.alerts.channels import open_channels
-from service.alerts.faults import DELIVERY_JOB, SOURCE_JOB
+from service.alerts.faults import DELIVERY_JOB, EXPORT_JOB, SOURCE_JOB
 from service.ledger import assessment
 from service.ledger.keeper import Keeper, StoppedError
 from service.plant.loading import load_plant
 from service.plant.plant import Plant
 from service.running import cron
-from service.running.jobs import Job, JobError
-from service.running.polling import pull
+from service.running.backfill import backlog
+from service.running.jobs import Job, JobError, Pace
+from service.running.polling import Poller, check_setup
 from service.running.reports import write_report
 from service.running.scheduler import Scheduler
 from service.store import tables
 from service.store.assessments import StoredAssessment, Trigger
 from service.store.compaction import compact
 from service.store.database import Store, get_fact, set_fact
-from service.store.readings import stored_span
 
 _log = logging.getLogger("boilerlife")
 
 LIVE, RELOAD = "live update", "reload"
-# While old readings keep arriving, an episode that is cut by the last batch would look as if it had not ended.
-_BACKFILL_PAUSE, _LONGEST_BACKFILL_WAIT = 0.8, 5 * MINUTE
-# Batches that span this much are history that is being loaded, and may come further apart.
-_BULK, _BULK_PAUSE = 12 * HOUR, 4.0
 # How often the service writes even with nothing to say, so that its health is known.
 _HEARTBEAT = 10.0
+_ON_SCHEDULE = Pace(1, back_off=10)
 
 
 class Service:
@@ -53,6 +51,7 @@ class Service:
         self._settled: Plant | None = None
         self._reload_error: InputError | None = None
         self._last_write = -_HEARTBEAT
+        self.pollers: dict[str, Poller] = {}
         self._stamp = self._file_stamp()
         self._adopt(load_plant(plant_file))
 
@@ -63,6 +62,8 @@ class Service:
     def stop(self) -> None:
         self._is_stopping.set()
         self.scheduler.stop()
+        for poller in self.pollers.values():
+            poller.close()
         for job in self.scheduler.jobs.values():
             job.save()
 
@@ -135,30 +136,44 @@ class Service:
     def _adopt(self, plant: Plant) -> None:
         assessment.require_components(plant)
         channels = open_channels(plant)
+        check_setup(plant)
         self._on_plant(plant)
         jobs = self._jobs(plant)
         with self.store.writing() as connection:
             set_fact(connection, "served plant", plant.version)
             delivery.start_afresh(connection, list(channels), time.time())
             connection.execute(delete(tables.jobs).where(tables.jobs.c.name.not_in([job.name for job in jobs])))
-        self.plant, self.channels = plant, channels
+        self.plant, self.channels, old = plant, channels, self.pollers
+        self.pollers = {each.id: self._poller(plant, each) for each in plant.sources}
+        for poller in set(old.values()) - set(self.pollers.values()):
+            # It may be in the middle of a request, which a reload need not wait for.
+            threading.Thread(target=poller.close, daemon=True).start()
         self.scheduler.keep_only(jobs)
 
+    def _poller(self, plant: Plant, source: Source) -> Poller:
+        """An edit elsewhere in the plant file does not break a subscription."""
+        old = self.pollers.get(source.id)
+        if old and (old.source, old.plant.tag_rules, old.plant.read_options()) == (
+            source,
+            plant.tag_rules,
+            plant.read_options(),
+        ):
+            return old
+        return Poller(self.store, plant, source, is_lasting=True)
+
     def _jobs(self, plant: Plant) -> list[Job]:
-        wanted: list[tuple[str, float, Callable[[], str | None], float]] = [
-            (RELOAD, 1, self._reload_job, 0),
-            (LIVE, 0.25, self._live_job, 2),
-            ("assessment", 1, partial(self._on_schedule, "assessment", self._assessment_job), MINUTE),
-            ("report", 1, partial(self._on_schedule, "report", self._report_job), MINUTE),
-            ("compaction", MINUTE, self._compaction_job, 0),
-            ("watchdog", 1, self._watchdog_job, 0),
-            *((SOURCE_JOB + each.id, each.every, partial(self._source_job, each.id), 0) for each in plant.sources),
-            *(
-                (DELIVERY_JOB + each.name, 0.5, partial(self._delivery_job, each.name), 0)
-                for each in plant.destinations
-            ),
+        wanted: list[tuple[str, Pace, Callable[[], str | None]]] = [
+            (RELOAD, Pace(1), self._reload_job),
+            (LIVE, Pace(0.25, back_off=1, longest_back_off=4), self._live_job),
+            ("assessment", _ON_SCHEDULE, partial(self._on_schedule, "assessment", self._assessment_job)),
+            ("report", _ON_SCHEDULE, partial(self._on_schedule, "report", self._report_job)),
+            ("compaction", Pace(MINUTE), self._compaction_job),
+            ("watchdog", Pace(1), self._watchdog_job),
+            *((SOURCE_JOB + it.id, Pace(0.25, it.every, 1), partial(self._source_job, it.id)) for it in plant.sources),
+            *((EXPORT_JOB + it.id, Pace(1, it.every, 1), partial(self._export_job, it.id)) for it in plant.exports),
+            *((DELIVERY_JOB + it.name, Pace(0.5), partial(self._delivery_job, it.name)) for it in plant.destinations),
         ]
-        kept = {(job.name, job.every): job for job in self.scheduler.jobs.values()}
+        kept = {(job.name, job.pace): job for job in self.scheduler.jobs.values()}
         return [kept.get(each[:2]) or Job(self.store, *each) for each in wanted]
 
     def _warm_up(self) -> None:
@@ -175,16 +190,9 @@ class Service:
         return f"Version {self.plant.version} is in force." if is_new else None
 
     def _backlog(self) -> tuple[bool, bool]:
-        """Whether the ledger has something to take in, and whether that is a backfill which is still arriving."""
-        with self.store.reading() as connection:
-            changes = connection.execute(select(tables.changes).order_by(tables.changes.c.id)).all()
-            span = stored_span(connection) if changes else None
-        now = time.time()
-        if span is None or span[1] / MICROSECONDS > now - HOUR or now - changes[0].arrived > _LONGEST_BACKFILL_WAIT:
-            return bool(changes), False
-        is_bulk = any(last - first > _BULK * MICROSECONDS for first, last, _ in changes[-1].tags.values())
         is_pulling = any(job.is_running for name, job in self.scheduler.jobs.items() if name.startswith(SOURCE_JOB))
-        return True, is_pulling or 0 <= now - changes[-1].arrived < (_BULK_PAUSE if is_bulk else _BACKFILL_PAUSE)
+        with self.store.reading() as connection:
+            return backlog(connection, time.time(), is_pulling=is_pulling)
 
     def _live_job(self) -> str | None:
         has_changes, is_backfill = self._backlog()
@@ -240,16 +248,28 @@ class Service:
         return "The store can be written."
 
     def _source_job(self, name: str) -> str | None:
-        plant, count = self.plant, 0
-        for source in (source for source in plant.sources if source.id == name):
-            for report, receipt in pull(self.store, plant, source):
-                count += receipt.added + receipt.corrected
-                for line in report.reject_lines():
-                    _log.warning("%s: %s", report.name, line)
-                if self._is_stopping.is_set():
+        if (poller := self.pollers.get(name)) is None:
+            return None
+        before = poller.stored
+        with closing(poller.poll()) as pages:
+            for _ in pages:
+                self.wake_ledger()
+                if self._is_stopping.is_set() or self.pollers.get(name) is not poller:
                     raise StoppedError
-        self.wake_ledger()
-        return f"Stored {count:,} readings."
+        unread = f" It cannot read {listing(poller.problems)}; see /api/v1/sources." if poller.problems else ""
+        return f"Stored {poller.stored - before:,} readings.{unread}"
+
+    def _export_job(self, name: str) -> str | None:
+        from service.running.exporting import export  # its client is slow to import
+
+        plant, count = self.plant, 0
+        for points in (
+            each for target in plant.exports if target.id == name for each in export(self.store, plant, target)
+        ):
+            count += points
+            if self._is_stopping.is_set():
+                raise StoppedError
+        return f"Wrote {count:,} points." if count else None
 
     def _delivery_job(self, name: str) -> str | None:
         channel = self.channels.get(name)

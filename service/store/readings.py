@@ -11,6 +11,7 @@ import numpy as np
 from sqlalchemy import Connection, func, insert, select
 
 from ingest.history import TemporaryHistory
+from ingest.loading import Progress, no_progress
 from ingest.pieces import Piece
 from ingest.quality import TagRule, possible
 from ingest.readings import MICROSECONDS, NO_READINGS, Series
@@ -64,6 +65,7 @@ def add_history(
     source: TemporaryHistory,
     rules: Mapping[str, TagRule],
     beside: Callable[[Connection], None] | None = None,
+    progress: Progress = no_progress,
 ) -> Receipt:
     """Any amount of readings, which appear all at once or not at all.
 
@@ -75,6 +77,7 @@ def add_history(
     for portion in source.portions(PIECE_SIZE):
         with store.reading() as connection:
             piece = Piece.of(_news(StoredHistory(store, connection), portion, rules, receipt), batch)
+        progress("Storing", (receipt.added + receipt.corrected + receipt.repeated) / source.count)
         if piece.count:
             with store.explaining("written"):
                 rows.append(new_piece(store, piece, as_file=piece.count > _LARGEST_FRESH_PIECE))

@@ -6,6 +6,8 @@ from physics.errors import InputError
 from tests.service.bench import rule
 from tests.support import make_plant
 
+INFLUX = '[[source]]\nid = "a"\nkind = "influxdb"\nurl = "http://a"\nmeasurement = "m"\n'
+
 
 @pytest.mark.parametrize(
     ("tables", "words"),
@@ -32,6 +34,12 @@ from tests.support import make_plant
         ('[schedule]\nreport = "0 0 30 2 *"', "is not a cron schedule"),
         ('[[source]]\nid = "a"\nkind = "ftp"', "is not a kind of source"),
         ('[[source]]\nid = "a"\nkind = "folder"', 'source "a": path is missing'),
+        (INFLUX + "version = 2", "is of version 2, and has no bucket"),
+        (INFLUX + 'version = 1\ndatabase = "d"\nbucket = "b"', "does not go with version 1"),
+        (INFLUX + 'version = 1\ndatabase = "d"\ntags = ["TT"]', 'not a measured tag. Did you mean "T"?'),
+        (INFLUX.replace("//", "//me:word@") + 'version = 1\ndatabase = "d"', "has a password or a query in its url"),
+        ('[[source]]\nid = "a"\nkind = "opcua"\nurl = "opc.tcp://a"', "names no nodes"),
+        ('[[source]]\nid = "a"\nkind = "mqtt"\nurl = "http://a"', 'such as "mqtt://host:port"'),
         ('[[webhook]]\nurl = "example.com/hook"', "is not a web address"),
         ('[[webhook]]\nurl = "http://a/"\n' * 2, "give each its own id"),
         ('[[inspection]]\ncomponent = "sh"\ndate = 2024-01-01\ntube = "7"\nwall = "6 mm"', 'is not a tube of "sh"'),

@@ -1,4 +1,3 @@
-import os
 import uuid
 
 import psycopg
@@ -11,8 +10,7 @@ from tests.service.bench import Bench
 
 @pytest.fixture(scope="session")
 def postgresql_server():
-    if not servers.postgresql_programs():
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("The PostgreSQL server is not installed")
+    servers.require(servers.postgresql_programs(), "postgresql")
     with servers.postgresql() as url:
         yield url
 
@@ -36,15 +34,3 @@ def either(database, tmp_path):
     """A bench on each kind of database."""
     with open_store(tmp_path / "data", database, create=True) as store:
         yield Bench(store)
-
-
-@pytest.fixture
-def bench(tmp_path):
-    with open_store(tmp_path / "data", create=True) as store:
-        yield Bench(store)
-
-
-@pytest.fixture
-def receiver():
-    with servers.Receiver() as started:
-        yield started

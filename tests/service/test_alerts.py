@@ -428,9 +428,9 @@ def test_a_source_that_stays_down_pages_after_its_hold(either):
     either.use(watched())
     with either.store.writing() as connection:
         connection.execute(insert(tables.jobs), {"name": "source drop", "error": "It is gone.", "failing_since": 1e9})
-    by_the_clock(either, 1e9 + 100)
+    by_the_clock(either, 1e9 + 29)
     assert either.states("source-down") == ["pending"]
-    by_the_clock(either, 1e9 + 121)
+    by_the_clock(either, 1e9 + 31)
     assert either.messages()[0]["message"].startswith("A source is down: drop. It is gone. Check")
     with either.store.writing() as connection:
         connection.execute(update(tables.jobs).values(error=None))

@@ -100,8 +100,8 @@ def test_a_folder_source_is_polled_and_its_failure_is_shown(tmp_path, run):
         (exports / "notes.txt").unlink()
         wait_for(lambda: not service.get("alerts"))
     frame(30).to_csv(exports / "day.csv")
-    assert "12 new readings, 0 corrected, 50 stored already" in run("pull", "plant.toml", "--data", "data")
-    assert run("pull", "plant.toml", "--data", "data") == "drop: up to date.\n"
+    assert "12 new readings, 0 corrected, 2 stored already" in run("pull", "plant.toml", "--data", "data")
+    assert run("pull", "plant.toml", "--data", "data") == "drop: 0 new readings, 0 corrected, 0 stored already.\n"
 
 
 def test_history_that_is_posted_in_batches_pages_nobody(tmp_path, receiver):

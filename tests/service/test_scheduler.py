@@ -10,8 +10,8 @@ import apscheduler.schedulers.base
 import pytest
 
 from service.plant.loading import parse_plant
-from service.running import cron, scheduler
-from service.running.jobs import Job
+from service.running import cron, jobs, scheduler
+from service.running.jobs import Job, Pace
 from service.running.logs import MaskingFormatter
 from service.running.scheduler import Scheduler
 from tests.servers import wait_for
@@ -78,13 +78,22 @@ def test_a_failing_job_is_recorded_tried_again_and_stops_no_other(bench, started
         counts[name] += 1
         return f"{1 / (name == 'good' or counts[name] > 5)}"
 
-    bad, good = (Job(bench.store, name, 0.05, lambda name=name: work(name)) for name in counts)
+    bad, good = (Job(bench.store, name, Pace(0.05), lambda name=name: work(name)) for name in counts)
     bad.run()
-    stored = Job(bench.store, "bad", 1, str).record
+    stored = Job(bench.store, "bad", Pace(1), str).record
     assert (stored.error[:28], stored.failing_since) == ("Unexpected ZeroDivisionError", stored.last_run)
     started.keep_only([bad, good])
     wait_for(lambda: bad.record.outcome and good.record.outcome)
     assert (bad.record.error, bad.record.failing_since, started.is_alive) == (None, None, True)
+
+
+def test_the_rest_after_failures_doubles_up_to_a_limit(bench, monkeypatch):
+    clock, times = [0.0], []
+    monkeypatch.setattr(jobs, "time", SimpleNamespace(time=time.time, monotonic=lambda: clock[0]))
+    job = Job(bench.store, "poll", Pace(1, 30, 1, 8), lambda: times.append(clock[0]) or f"{1 / (len(times) > 6)}")
+    for clock[0] in range(70):
+        job.run()
+    assert times == [0, 1, 3, 7, 15, 23, 31, 61]
 
 
 def test_jobs_go_on_when_the_system_clock_is_put_back(bench, started, monkeypatch):
@@ -94,7 +103,7 @@ def test_jobs_go_on_when_the_system_clock_is_put_back(bench, started, monkeypatc
             return dt.datetime.now(tz) - dt.timedelta(hours=1)
 
     counts = []
-    started.keep_only([Job(bench.store, "tick", 0.05, lambda: counts.append(1))])
+    started.keep_only([Job(bench.store, "tick", Pace(0.05), lambda: counts.append(1))])
     wait_for(lambda: counts)
     monkeypatch.setattr(apscheduler.schedulers.base, "datetime", Earlier)
     monkeypatch.setattr(scheduler, "dt", SimpleNamespace(datetime=Earlier, UTC=dt.UTC))

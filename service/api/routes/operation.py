@@ -1,15 +1,17 @@
-"""The service's jobs, and its plant file."""
+"""The service's jobs, its sources and its plant file."""
 
 import datetime as dt
-from typing import Annotated
+from typing import Annotated, Literal
 
 from fastapi import APIRouter, HTTPException, Path
 from fastapi.responses import PlainTextResponse
 from pydantic import BaseModel, Field
 from sqlalchemy import select
 
+from service.alerts.faults import SOURCE_JOB
 from service.alerts.views import moment
 from service.api.common import PRINTABLE, TheService
+from service.running.polling import Poller
 from service.store import tables
 
 router = APIRouter(tags=["operation"])
@@ -24,6 +26,17 @@ class JobState(BaseModel):
     error: str | None
     failing_since: dt.datetime | None
     next_run_at: dt.datetime | None = Field(description="For a job on a cron schedule.")
+
+
+class SourceState(BaseModel):
+    id: str
+    kind: str
+    state: Literal["starting", "ok", "incomplete", "down"] = Field(description="Incomplete: some tags cannot be read.")
+    last_success_at: dt.datetime | None
+    error: str | None
+    stored: int = Field(description="Readings since the service started.")
+    problems: dict[str, str] = Field(description="By tag.")
+    rejects: list[str] = Field(description="The last few kinds.")
 
 
 class PlantState(BaseModel):
@@ -47,6 +60,25 @@ def list_jobs(service: TheService) -> list[JobState]:
         )
         for name, job in service.scheduler.jobs.items()
     ]
+
+
+@router.get("/sources")
+def list_sources(service: TheService) -> list[SourceState]:
+    errors = {name: job.record.error for name, job in service.scheduler.jobs.items()}
+    return [_source_state(poller, errors.get(SOURCE_JOB + name)) for name, poller in service.pollers.items()]
+
+
+def _source_state(poller: Poller, error: str | None) -> SourceState:
+    return SourceState(
+        id=poller.source.id,
+        kind=poller.source.kind,
+        state="down" if error else "incomplete" if poller.problems else "ok" if poller.last_success else "starting",
+        last_success_at=moment(poller.last_success),
+        error=error,
+        stored=poller.stored,
+        problems=poller.problems,
+        rejects=list(poller.rejects),
+    )
 
 
 @router.get("/plant")

@@ -1,0 +1,117 @@
+"""InfluxDB: versions 1 and 3 through InfluxQL, and version 2 through Flux."""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Literal
+
+from ingest.loading import Loader
+from ingest.readings import as_microseconds
+from ingest.sources.influx_server import InfluxServer
+from ingest.sources.paging import Historian, PagedSession, TagError, iso
+from ingest.sources.selection import Event, as_value
+from ingest.sources.source import Session
+from physics.units.fields import Name
+
+
+class InfluxSource(InfluxServer, Historian):
+    kind: Literal["influxdb"]
+    measurement: Name
+    # With this, a tag is a value of that InfluxDB tag, and its readings are in ``field``. Without, a tag is a field.
+    tag_key: Name | None = None
+    field: Name = "value"
+    where: dict[Name, Name] = {}  # noqa: RUF012 (pydantic copies it)
+
+    def connect(self, loader: Loader, base: Path, *, is_lasting: bool) -> Session:
+        return (_FluxSession if self.version == 2 else _InfluxqlSession)(self, self.names(loader), base)
+
+    def series_of(self, name: str) -> tuple[str, dict[str, str]]:
+        """The field, and the values that InfluxDB's tags must have."""
+        return (self.field, self.where | {self.tag_key: name}) if self.tag_key else (name, self.where)
+
+
+def _single(name: str, events: list[Event]) -> list[Event]:
+    """Two units' readings of one field would otherwise be mixed without a word."""
+    if len(dict(events)) < len(set(events)):
+        raise TagError(
+            f'"{name}" has several series with different values. Choose one, as in where = {{ unit = "1" }}.'
+        )
+    return events
+
+
+def _quoted(text: str, mark: str) -> str:
+    return mark + text.replace("\\", "\\\\").replace(mark, f"\\{mark}").replace("\n", "\\n") + mark
+
+
+class _InfluxqlSession(PagedSession):
+    def __init__(self, source: InfluxSource, names: Mapping[str, str], base: Path) -> None:
+        super().__init__(source, names)
+        self._server, self._client = source, source.client(base)
+
+    def close(self) -> None:
+        self._client.close()
+
+    def read(self, tag: str, start: int, end: int) -> list[Event]:
+        server = self._server
+        # GET is for queries that only read.
+        parameters = server.where_in_version_1 | {"q": self._query(tag, start, end), "epoch": "ns"}
+        status, body = server.request(self._client, "GET", "query", params=parameters)
+        if status == 404:
+            raise server.refusal(status, body.decode(errors="replace"))
+        try:
+            reply = json.loads(body)
+            # A query that fails is still answered with 200, and one that finds nothing has no series.
+            if error := reply.get("error") or next((it["error"] for it in reply["results"] if "error" in it), None):
+                raise server.failure(f"the query failed: {error}")
+            rows = [
+                row
+                for result in reply["results"]
+                for each in result.get("series", ())
+                for row in each.get("values", ())
+            ]
+            events = [(int(time) // 1000, as_value(value)) for time, value in rows if value is not None]
+        except (ValueError, LookupError, TypeError, AttributeError) as error:
+            raise server.failure("its reply is not that of InfluxDB. Check the address and `version`.") from error
+        return _single(self.names[tag], events)
+
+    def _query(self, tag: str, start: int, end: int) -> str:
+        field, where = self._server.series_of(self.names[tag])
+        field, measurement = (_quoted(each, '"') for each in (field, self._server.measurement))
+        tests = [f"time >= '{iso(start)}'", f"time <= '{iso(end)}'"]
+        tests += [_quoted(key, '"') + "::tag = " + _quoted(value, "'") for key, value in where.items()]
+        limit = self.source.page_size
+        return f"SELECT {field}::field FROM {measurement} WHERE {' AND '.join(tests)} ORDER BY time LIMIT {limit}"
+
+
+def _flux_text(text: str) -> str:
+    """In Flux, ${ inside a string starts an expression."""
+    return _quoted(text, '"').replace("${", "\\${")
+
+
+class _FluxSession(PagedSession):
+    def __init__(self, source: InfluxSource, names: Mapping[str, str], base: Path) -> None:
+        super().__init__(source, names)
+        self._server, self._client = source, source.version_2_client(base)
+
+    def close(self) -> None:
+        self._client.close()
+
+    def read(self, tag: str, start: int, end: int) -> list[Event]:
+        with self._server.explaining():
+            tables = self._client.query_api().query(self._query(tag, start, end))
+            series = [[(as_microseconds(row.get_time()), row.get_value()) for row in table.records] for table in tables]
+        # The limit holds for each series, so past the end of a full one the others' points would leave a hole in it.
+        until = min((each[-1][0] for each in series if len(each) >= self.source.page_size), default=end)
+        events = [
+            (time, as_value(value)) for each in series for time, value in each if time <= until and value is not None
+        ]
+        return _single(self.names[tag], events)
+
+    def _query(self, tag: str, start: int, end: int) -> str:
+        field, where = self._server.series_of(self.names[tag])
+        wanted = {"_measurement": self._server.measurement, "_field": field} | where
+        tests = " and ".join(f"r[{_flux_text(key)}] == {_flux_text(value)}" for key, value in wanted.items())
+        return (
+            f"from(bucket: {_flux_text(str(self._server.bucket))}) |> range(start: {iso(start)}, stop: {iso(end)})"
+            f" |> filter(fn: (r) => {tests}) |> limit(n: {self.source.page_size})"
+        )
