@@ -24,6 +24,15 @@ def as_text(cells: Cells) -> Cells:
     return pc.fill_null(pc.cast(cells, pa.string()), "")
 
 
+def cast_or_none(cells: Cells, kind: Any) -> Cells | None:
+    """None unless all of them are of that kind. Each cell that fails is slow, so a few are tried first."""
+    try:
+        pc.cast(cells[:50], kind)
+        return pc.cast(cells, kind)
+    except pa.ArrowInvalid:
+        return None
+
+
 def is_text(cells: Cells) -> bool:
     return bool(pa.types.is_string(cells.type))
 

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ingest.files.cells import Cells, flags, is_text, matches, trimmed
+from ingest.files.cells import Cells, cast_or_none, flags, is_text, matches, trimmed
 from ingest.files.columns import differs_by_a_factor, written_unit
 from ingest.files.options import DecimalMark
 from physics.arrays import Flags, Floats
@@ -50,13 +50,9 @@ def parse_numbers(cells: Cells, mark: DecimalMark) -> tuple[Floats, Flags]:
     if not is_text(cells):
         values = pc.cast(cells, pa.float64(), safe=False).to_numpy(zero_copy_only=False)
         return values, ~np.isnan(values)
-    if mark == ".":
-        try:
-            values = pc.cast(pc.if_else(pc.equal(cells, ""), None, cells), pa.float64()).to_numpy(zero_copy_only=False)
-        except pa.ArrowInvalid:
-            pass  # some cell needs a closer look
-        else:
-            return values, ~np.isnan(values)
+    quick = cast_or_none(pc.if_else(pc.equal(cells, ""), None, cells), pa.float64()) if mark == "." else None
+    if quick is not None:
+        return parse_numbers(quick, mark)
     cleaned = _cleaned(cells)
     numbers = pc.if_else(matches(cleaned, _pattern(mark)), cleaned, None)
     digits = pc.replace_substring(pc.replace_substring_regex(numbers, rf"[^-+\deE{mark}]", ""), mark, ".")

@@ -17,6 +17,7 @@ from ingest.files.quality_codes import QualityColumn
 from ingest.files.sheet import MOST_COLUMNS, Block, Progress, Sheet
 from ingest.files.time_columns import MIDNIGHT
 from ingest.files.times import NO_TIME, parse_times, proven_date_order
+from ingest.lookahead import one_ahead
 from ingest.readings import Readings, ReadReport
 from physics.arrays import Flags, Floats, Integers
 from physics.errors import InputError
@@ -37,7 +38,7 @@ class Table:
 
     def readings(self, progress: Progress | None = None) -> Iterator[Readings]:
         has_point = bool(self._sheet.layout.channels) and self._decimal_mark == "."
-        for block in self._sheet.blocks(as_numbers=has_point, progress=progress):
+        for block in one_ahead(self._sheet.blocks(as_numbers=has_point, progress=progress)):
             self._note(block.layout)
             self.report.reject("the row has more cells than there are headings, or is cut short", block.misfits)
             self.report.rows += len(block.lines)

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ingest.files.cells import Cells, as_text, flags, matches, shown, trimmed
+from ingest.files.cells import Cells, as_text, cast_or_none, flags, matches, shown, trimmed
 from ingest.files.options import DateOrder
 from ingest.readings import MICROSECONDS
 from physics.arrays import Flags, Floats, Integers
@@ -34,6 +34,7 @@ _CALENDAR_FORMS = (
 )
 # Excel's days from 1899-12-30, and seconds to nanoseconds from 1970, are told apart by their size.
 _EXCEL_DAYS, _EPOCH = r"[2-7]\d{4}(?:[.,]\d+)?", r"\d{9,19}(?:[.,]\d+)?"
+_WHOLE_EPOCH = r"1\d{9}(?:\d{3}){0,3}"
 _EXCEL_1970 = 25_569
 _SET_DATE_ORDER = 'Add date_order = "day-first" or date_order = "month-first" at the top of the plant file.'
 
@@ -138,14 +139,11 @@ def parse_times(cells: Cells, date_order: Callable[[], DateOrder]) -> Stamps:
         ticks = pc.cast(pc.cast(cells, pa.timestamp("us", cells.type.tz), safe=False), pa.int64())
         return Stamps(np.array(pc.fill_null(ticks, NO_TIME)), np.full(len(cells), cells.type.tz is not None))
     cells = as_text(cells)
-    if len(cells) and pc.all(pc.match_substring_regex(cells, r"^1\d{9}(?:\d{3}){0,3}$")).as_py():
-        return _counted(np.array(pc.cast(cells, pa.float64())))
     for zone in (None, "UTC"):
-        try:
-            quick = pc.cast(pc.cast(cells, pa.timestamp("us", zone)), pa.int64())
-            return Stamps(np.array(pc.fill_null(quick, NO_TIME)), np.full(len(cells), zone is not None))
-        except pa.ArrowInvalid:
-            continue  # not all of one ISO form
+        if (quick := cast_or_none(cells, pa.timestamp("us", zone))) is not None:
+            return parse_times(quick, date_order)
+    if all(matches(each, _WHOLE_EPOCH).all() for each in (cells[:1], cells)):
+        return _counted(np.array(pc.cast(cells, pa.float64())))
     stamps = Stamps(np.full(len(cells), NO_TIME), np.zeros(len(cells), bool))
     left, rows = _folded(cells), np.arange(len(cells))
     for form in _CALENDAR_FORMS:

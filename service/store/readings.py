@@ -3,7 +3,7 @@
 import math
 import time
 import uuid
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -12,6 +12,7 @@ from sqlalchemy import Connection, func, insert, select
 
 from ingest.history import TemporaryHistory
 from ingest.loading import Progress, no_progress
+from ingest.lookahead import one_ahead
 from ingest.pieces import Piece
 from ingest.quality import TagRule, possible
 from ingest.readings import MICROSECONDS, NO_READINGS, Series
@@ -71,16 +72,19 @@ def add_history(
 
     A source gives ``beside``, to move its cursor in the same transaction.
     """
-    receipt, rows = Receipt(), []
+    receipt = Receipt()
     with store.writing() as connection:
         batch = _next_batch(connection)
-    for portion in source.portions(PIECE_SIZE):
-        with store.reading() as connection:
-            piece = Piece.of(_news(StoredHistory(store, connection), portion, rules, receipt), batch)
-        progress("Storing", (receipt.added + receipt.corrected + receipt.repeated) / source.count)
-        if piece.count:
-            with store.explaining("written"):
-                rows.append(new_piece(store, piece, as_file=piece.count > _LARGEST_FRESH_PIECE))
+
+    def pieces() -> Iterator[Piece]:
+        for portion in source.portions(PIECE_SIZE):
+            with store.reading() as reader:
+                piece = Piece.of(_news(StoredHistory(store, reader), portion, rules, receipt), batch)
+            progress("Storing", (receipt.added + receipt.corrected + receipt.repeated) / source.count)
+            yield from [piece] * bool(piece.count)
+
+    with store.explaining("written"):
+        rows = [new_piece(store, piece, as_file=piece.count > _LARGEST_FRESH_PIECE) for piece in one_ahead(pieces())]
     with store.writing() as connection:
         _publish(connection, StoredHistory(store, connection), rows, receipt)
         _note_feed(connection, receipt, is_feed=beside is not None)
