@@ -28,7 +28,10 @@ def _pattern(mark: DecimalMark) -> str:
 
 
 def _cleaned(cells: Cells) -> Cells:
-    return pc.replace_substring(trimmed(cells), "−", "-")
+    cleaned = pc.replace_substring(trimmed(cells), "−", "-")
+    # Only these are folded, since the same folding would turn 10² into 102.
+    is_full_width = matches(cleaned, r"[\x{FF0B}-\x{FF19}0-9.,+-]*[\x{FF10}-\x{FF19}][\x{FF0B}-\x{FF19}0-9.,]*")
+    return pc.if_else(is_full_width, pc.utf8_normalize(cleaned, "NFKC"), cleaned) if is_full_width.any() else cleaned
 
 
 def decimal_evidence(columns: Iterable[Cells]) -> DecimalMark | None:

@@ -52,13 +52,14 @@ def _sheets(file: NamedFile, options: ReadOptions, *, is_unpacked: bool) -> Iter
         yield TextSheet(file.path, options, titles, file.name)
     else:
         with tempfile.TemporaryDirectory() as folder:
-            if signature == _ZIP and not _is_workbook(file):
+            book = _as_workbook(file, Path(folder)) if signature == _ZIP else file
+            if book is None:
                 if is_unpacked:
                     raise InputError(f"{file.name}: is an archive inside an archive. Unpack it first.")
                 for member in _members(file, Path(folder)):
                     yield from _sheets(member, options, is_unpacked=True)
             else:
-                yield from _workbook_sheets(file, Path(folder), options)
+                yield from _workbook_sheets(book, Path(folder), options)
 
 
 def _signature(path: Path) -> bytes:
@@ -91,14 +92,15 @@ def _archive(file: NamedFile) -> Iterator[zipfile.ZipFile]:
         raise InputError(f"{file.name}: {problem}") from error
 
 
-def _is_workbook(file: NamedFile) -> bool:
+def _as_workbook(file: NamedFile, folder: Path) -> NamedFile | None:
+    """None for a plain archive."""
     with _archive(file) as archive:
         names = archive.namelist()
         if "xl/workbook.xml" in names:
-            workbook.check_extent(file.name, archive)
-        elif {"mimetype", "[Content_Types].xml"} & set(names):
-            raise InputError(f"{file.name}: is not an Excel workbook of a kind that is read. Save it as .xlsx or CSV.")
-    return "xl/workbook.xml" in names
+            return file._replace(path=workbook.prepared(file.name, archive, folder / "copy.xlsx") or file.path)
+    if {"mimetype", "[Content_Types].xml"} & set(names):
+        raise InputError(f"{file.name}: is not an Excel workbook of a kind that is read. Save it as .xlsx or CSV.")
+    return None
 
 
 def _members(file: NamedFile, folder: Path) -> Iterator[NamedFile]:

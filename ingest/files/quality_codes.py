@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Collection, Mapping
 from typing import Literal, NamedTuple, get_args
 
-from ingest.files.columns import bare_words
+from ingest.files.columns import bare_words, folded
 from physics.errors import InputError, listing
 
 Scheme = Literal["opc-da", "opc-ua", "aveva", "ip21", "phd", "wincc", "ignition", "ignore"]
@@ -94,7 +94,7 @@ class QualityColumn:
         if self._words == "questionable":
             return "is questionable" if code or text.lower() in ("true", "yes") else None
         if code is None or is_flag:
-            is_good = bool(_GOOD_WORDS.fullmatch(text)) or code == 1
+            is_good = bool(_GOOD_WORDS.fullmatch(folded(text))) or code == 1
         else:
             is_good = code in self._good_codes()
         return None if is_good else f'has the quality "{text[:40]}"{self._caution if code == 0 else ""}'

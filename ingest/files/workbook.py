@@ -18,25 +18,49 @@ from physics.errors import InputError
 # A sheet is held in memory as a full rectangle, at 32 bytes a cell.
 MOST_CELLS = 20_000_000
 _CELL_PLACE = re.compile(rb"""<(?:\w+:)?c [^>]*?\br=["']([A-Z]{1,3})(\d{1,10})""")
+_ERROR_TYPE = re.compile(rb"""( t=)["']e["'](?=[^<>]*>)""")
 _XML_AT_ONCE = 4_000_000
 
 
-def check_extent(name: str, archive: zipfile.ZipFile) -> None:
-    """One stray cell at the far corner of a sheet would take all of the memory there is."""
-    for member in (each for each in archive.namelist() if re.fullmatch(r"xl/worksheets/[^/]+\.xml", each)):
-        columns = rows = 0
-        with archive.open(member) as stream:
-            rest = b""
-            while block := stream.read(_XML_AT_ONCE):
-                if places := _CELL_PLACE.findall(rest + block):
-                    letters, numbers = zip(*places, strict=True)
-                    columns, rows = max(columns, *map(_column_number, set(letters))), max(rows, *map(int, set(numbers)))
-                if columns * rows > MOST_CELLS:
-                    raise InputError(
-                        f"{name}: a sheet spans over {MOST_CELLS:,} cells. Delete any stray cell far from the table, "
-                        "or save the sheet as CSV."
-                    )
-                rest = block[-200:]
+def prepared(name: str, archive: zipfile.ZipFile, copy: Path) -> Path | None:
+    """Checks its sheets. If any has error cells, which the library reads as empty, gives a copy with them as text."""
+    sheets = [each for each in archive.namelist() if re.fullmatch(r"xl/worksheets/[^/]+\.xml", each)]
+    if not any([_has_errors(name, _xml_blocks(archive, each)) for each in sheets]):  # noqa: C419 (all must be checked)
+        return None
+    with zipfile.ZipFile(copy, "w") as rewritten:
+        for member in dict.fromkeys(archive.namelist()):
+            with rewritten.open(member, "w", force_zip64=True) as stream:
+                for block in _xml_blocks(archive, member):
+                    stream.write(_ERROR_TYPE.sub(rb'\1"str"', block) if member in sheets else block)
+    return copy
+
+
+def _xml_blocks(archive: zipfile.ZipFile, member: str) -> Iterator[bytes]:
+    """No block ends inside a tag of ordinary length."""
+    with archive.open(member) as stream:
+        rest = b""
+        while block := stream.read(_XML_AT_ONCE):
+            whole = rest + block
+            cut = whole.rfind(b">", -1000) + 1 or len(whole)
+            yield whole[:cut]
+            rest = whole[cut:]
+        yield rest
+
+
+def _has_errors(name: str, blocks: Iterator[bytes]) -> bool:
+    """One stray cell at the far corner of a sheet would take all of the memory there is, so that is refused."""
+    columns, rows, has_errors = 0, 0, False
+    for block in blocks:
+        if places := _CELL_PLACE.findall(block):
+            letters, numbers = zip(*places, strict=True)
+            columns, rows = max(columns, *map(_column_number, set(letters))), max(rows, *map(int, set(numbers)))
+        if columns * rows > MOST_CELLS:
+            raise InputError(
+                f"{name}: a sheet spans over {MOST_CELLS:,} cells. Delete any stray cell far from the table, "
+                "or save the sheet as CSV."
+            )
+        has_errors = has_errors or bool(_ERROR_TYPE.search(block))
+    return has_errors
 
 
 def _column_number(letters: bytes) -> int:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from ingest.sources.folder import FolderSource
+from ingest.sources.registry import SOURCES
 from physics.components.inspection import Inspection
 from physics.components.results import Assessment, Change, Check, ComponentResult
 from physics.components.scope import Tag
@@ -18,6 +18,7 @@ from physics.components.tube.description import Deposit, Initial, Tube
 from service.alerts.announcing import Notification
 from service.plant.alert_rules import SERVICE_RULES, AlertTable
 from service.plant.destinations import Webhook
+from service.plant.exports import InfluxExport
 from service.plant.loading import parse_plant
 from service.plant.schema import OwnMaterial, Schedule, Settings
 from tests.servers import Service, wait_for
@@ -82,7 +83,8 @@ def test_the_readme_shows_what_the_demo_prints(run):
     ("page", "models"),
     [
         ("plant-file.md", [Settings, Tag, Tube, Deposit, Initial, OwnMaterial, Inspection]),
-        ("service.md", [Schedule, FolderSource]),
+        ("service.md", [Schedule]),
+        ("sources.md", [*SOURCES.values(), InfluxExport]),
         ("alerts.md", [AlertTable, Webhook, Notification]),
         ("results.md", [Assessment, ComponentResult, Check, Change, StatusLimits]),
     ],

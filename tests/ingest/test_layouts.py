@@ -266,9 +266,10 @@ def test_a_stray_cell_in_a_far_corner_is_refused_before_the_sheet_is_loaded(read
         read(content.getvalue())
 
 
-def test_text_in_a_workbook_is_a_gap_with_its_row(read):
-    found = read(workbook(PI=[[], [None, "Time", "T_OUT"], [None, FIRST, 541.25], [None, SECOND, "I/O Timeout"]]))
-    assert (found, read.rejects) == ({"T_OUT": MARKED["T_OUT"]}, ['1 left out: T_OUT holds "I/O Timeout" (row 4).'])
+@pytest.mark.parametrize("text", ["I/O Timeout", "#VALUE!", "#N/A"])
+def test_text_or_an_error_in_a_workbook_is_a_gap_with_its_row(read, text):
+    found = read(workbook(PI=[[], [None, "Time", "T_OUT"], [None, FIRST, 541.25], [None, SECOND, text]]))
+    assert (found, read.rejects) == ({"T_OUT": MARKED["T_OUT"]}, [f'1 left out: T_OUT holds "{text}" (row 4).'])
 
 
 def test_a_lone_value_column_takes_its_tag_from_the_title_or_the_files_name(read):
