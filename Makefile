@@ -9,7 +9,7 @@ demo: $(VENV)/.product
 	$(BIN)/boilerlife demo
 
 test: $(VENV)/.tools
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
 
 lint: $(VENV)/.tools
 	$(BIN)/ruff check .

@@ -68,5 +68,5 @@ def _trial(store: Store, plant: Plant, progress: Progress) -> Assessment | None:
         timeline = Outline().timeline(ScreenedHistory(StoredHistory(store, connection), plant.tag_rules))
         if not timeline.spans:
             return None
-        warnings = [*unit_warnings(plant, timeline.history), *data_warnings(plant, timeline), _NOT_KEPT]
+        warnings = [_NOT_KEPT, *unit_warnings(plant, timeline.history), *data_warnings(plant, timeline)]
         return assess_timeline(plant, timeline, all_inspections(connection, plant), warnings, progress)

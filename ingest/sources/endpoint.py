@@ -6,16 +6,18 @@ import re
 import ssl
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Annotated, Any, ClassVar, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 from urllib.parse import urlsplit
 
-import httpx
 from pydantic import model_validator
 
 from ingest.files.cells import printable
 from ingest.sources.source import SourceError
 from physics.units import measures
 from physics.units.fields import Name, Section, quantity
+
+if TYPE_CHECKING:
+    import httpx
 
 _LARGEST_REPLY = 200_000_000
 
@@ -114,7 +116,9 @@ class TlsEndpoint(Endpoint):
 class WebEndpoint(TlsEndpoint):
     token_env: Name | None = None
 
-    def client(self, base: Path) -> httpx.Client:
+    def client(self, base: Path) -> "httpx.Client":
+        import httpx  # slow to import, and every plant file is read through here
+
         return httpx.Client(
             base_url=self.url,
             auth=(self.username, self.password) if self.username else None,
@@ -124,8 +128,10 @@ class WebEndpoint(TlsEndpoint):
             trust_env=not is_local(self.url),
         )
 
-    def request(self, client: httpx.Client, method: str, path: str, **options: Any) -> tuple[int, bytes]:
+    def request(self, client: "httpx.Client", method: str, path: str, **options: Any) -> tuple[int, bytes]:
         """The status and the body. Raises SourceError unless that is a success or a 404."""
+        import httpx
+
         try:
             with client.stream(method, path, **options) as reply:
                 body = bytearray()

@@ -78,7 +78,7 @@ def test_commands_work_on_the_folder_while_the_service_runs(tmp_path, run):
         assert_same(stored | {"warnings": []}, from_files | {"warnings": []}, 1e-9)
         (tmp_path / "trial.toml").write_text(two_part_plant(wall='"3 mm"'))
         trial = json.loads(run("assess", "trial.toml", "--data", "data", "--json"))
-        assert (trial["components"][1]["wall_mm"] < 3, "not kept" in trial["warnings"][-1]) == (True, True)
+        assert (trial["components"][1]["wall_mm"] < 3, "not kept" in trial["warnings"][0]) == (True, True)
         assert service.get("assessments/latest")["plant_version"] == stored["plant_version"]
         run("backup", "--data", "data", "--out", "backup")
     shutil.rmtree(tmp_path / "data")
@@ -106,13 +106,13 @@ def test_a_folder_source_is_polled_and_its_failure_is_shown(tmp_path, run):
 
 def test_history_that_is_posted_in_batches_pages_nobody(tmp_path, receiver):
     """Each batch ends in the middle of an episode."""
-    readings = minutes(*[610.0, 610.0, 560.0, 560.0, 610.0] * 20, 560.0)
+    readings = frame(4 * np.arange(101), T=[*[610.0, 610.0, 560.0, 560.0, 610.0] * 20, 560.0], P=5.0)
     bodies = [batch(readings[first : first + 5]) for first in range(0, len(readings), 5)]
-    with Service(tmp_path, plant_text('step = "1 min"', receiver.table + rule())) as service:
+    with Service(tmp_path, plant_text('max_gap = "4 h"', receiver.table + rule(), wall='"12 mm"')) as service:
         for body in bodies:
             service.post("readings", body)
-        assert len(wait_for(lambda: service.get("alerts", state="resolved"))) == 21
-        assert service.get("deliveries") == []
+        assert len(wait_for(lambda: service.get("alerts", rule="hot", state="resolved"))) == 21
+        assert not any(service.get(f"alerts/{each['id']}")["deliveries"] for each in service.get("alerts", rule="hot"))
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="Limits the size of another process's files")
