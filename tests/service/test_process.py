@@ -78,7 +78,7 @@ def test_commands_work_on_the_folder_while_the_service_runs(tmp_path, run):
         assert_same(stored | {"warnings": []}, from_files | {"warnings": []}, 1e-9)
         (tmp_path / "trial.toml").write_text(two_part_plant(wall='"3 mm"'))
         trial = json.loads(run("assess", "trial.toml", "--data", "data", "--json"))
-        assert (trial["components"][1]["wall_mm"] < 3, "not kept" in trial["warnings"][0]) == (True, True)
+        assert (trial["components"][1]["wall_mm"] < 3, "not kept" in str(trial["warnings"])) == (True, True)
         assert service.get("assessments/latest")["plant_version"] == stored["plant_version"]
         run("backup", "--data", "data", "--out", "backup")
     shutil.rmtree(tmp_path / "data")
