@@ -12,7 +12,7 @@ from ingest.history import TemporaryHistory
 from ingest.quality import TagRule, report_quality
 from ingest.readings import Readings, ReadReport
 from physics.arrays import Flags
-from physics.errors import InputError
+from physics.errors import InputError, listing
 
 # Is told what is being done, and the share of that which is done, from 0 to 1.
 Progress = Callable[[str, float], None]
@@ -34,11 +34,12 @@ class Loader:
 
     def load(self, source: Data, history: TemporaryHistory) -> list[ReadReport]:
         """A report for each of its sheets. Raises InputError if it cannot be read."""
-        reports = []
+        reports: list[ReadReport] = []
         try:
             for sheet in open_sheets(source, self.options):
                 table = Table(sheet, self.options)
                 self.add(table.readings(partial(self.progress, f"Reading {sheet.name}")), history, table.report)
+                _note_overlap(table.report, reports)
                 reports.append(table.report)
         except InputError as error:
             if not isinstance(source, NamedFile):
@@ -55,3 +56,18 @@ class Loader:
             readings = readings.where(self.keeps(readings)) if self.keeps else readings
             report_quality(readings, self.rules[readings.tag], report)
             history.add(readings)
+
+
+def _note_overlap(report: ReadReport, earlier: list[ReadReport]) -> None:
+    """A sheet of daily maxima would quietly replace the readings of each midnight."""
+    for other in earlier:
+        shared = [tag for tag in report.tags if tag in other.tags]
+        if (
+            shared
+            and report.span
+            and other.span
+            and max(report.span[0], other.span[0]) < min(report.span[1], other.span[1])
+        ):
+            report.caution = (
+                f"It has {listing(shared)} for times that {other.name} has too, and replaces those readings."
+            )

@@ -74,14 +74,17 @@ def possible(series: Series, rule: TagRule) -> Series:
 
 
 def spikes(series: Series, rule: TagRule) -> Flags:
-    """Single readings that leave two agreeing neighbours faster than a boiler can. The newest is never one yet.
+    """Single readings that leave two agreeing good neighbours faster than a boiler can. The newest is never one yet.
 
     >>> minutes = np.arange(5) * 60_000_000
     >>> spikes(Series(minutes, np.array([540.0, 700, 541, 450, 470])), TagRule(3600, spike=75)).tolist()
     [False, True, False, False, False]
     """
+    found, is_bad = np.zeros(len(series.times), bool), np.isnan(series.values)
+    if is_bad.any():
+        found[~is_bad] = spikes(series.where(~is_bad), rule)
+        return found
     times, values = series
-    found = np.zeros(len(times), bool)
     suspects = np.flatnonzero(np.abs(np.diff(values[:-1])) > rule.spike) + 1
     before, own, after = values[suspects - 1], values[suspects], values[suspects + 1]
     span = times[suspects + 1] - times[suspects - 1]

@@ -93,6 +93,7 @@ class ReadReport:
     # The first and last time of a reading, and the usual spacing of a few runs of them, in microseconds.
     span: tuple[int, int] | None = None
     spacings: list[float] = field(default_factory=list)
+    caution: str | None = None
     rows: int = 0
     # Of a reading.
     last_line: int = 0

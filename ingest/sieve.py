@@ -71,7 +71,7 @@ class Sieve:
         return {tag: each for tag, each in found.items() if any(each)}
 
     def unpegged(self, tag: str, series: Series, start: int, end: int) -> Series:
-        """Marks as bad a run of one impossibly steady, very hot value that began with a jump."""
+        """Marks as bad a run of one impossibly steady, very hot value that began with a jump or after a bad one."""
         rule = self._rules[tag]
         if tag not in self._places or rule.pegged_from == math.inf:
             return series
@@ -79,7 +79,12 @@ class Sieve:
         times, values = series.times[good], series.values[good]
         if math.isnan(state["pegged"]) and not (values >= rule.pegged_from).any():
             return series
-        is_pegged = _pegged(times, values, rule, int(times.searchsorted(start)), state["pegged"])
+        previous = np.maximum(good - 1, 0)
+        is_sudden = (good > 0) & ~(values - series.values[previous] <= rule.spike)
+        is_sudden[:-1] &= times[1:] - series.times[previous[:-1]] <= SPIKE_SPAN
+        is_pegged = _pegged(
+            values, is_sudden & (values >= rule.pegged_from), int(times.searchsorted(start)), state["pegged"]
+        )
         first, stop = times.searchsorted((start, end))
         if stop > first:
             state["pegged"] = values[stop - 1] if is_pegged[stop - 1] else math.nan
@@ -109,15 +114,17 @@ def without(trace: Trace, is_frozen: Flags) -> Trace:
     return Trace(mean, high, low, np.where(is_frozen, 0.0, trace.covered))
 
 
-def _pegged(times: Integers, values: Floats, rule: TagRule, first: int, carried: float) -> Flags:
+def _pegged(values: Floats, may_enter: Flags, first: int, carried: float) -> Flags:
     """``carried`` is the value at which the readings before the one at ``first`` were pegged, or NaN."""
     runs = np.cumsum(np.diff(values, prepend=values[:1]) != 0)
-    is_sudden = (values[1:-1] - values[:-2] > rule.spike) & (times[2:] - times[:-2] <= SPIKE_SPAN)
-    entries = np.flatnonzero(is_sudden & (values[1:-1] >= rule.pegged_from) & (values[1:-1] == values[2:])) + 1
+    entries = np.flatnonzero(may_enter[:-1] & (values[:-1] == values[1:]))
     # The reading before ``first`` may lie too far back to be here, and then the run goes on at ``first``.
     edge = max(first - 1, 0)
     continued = runs[edge : edge + 1][values[edge : edge + 1] == carried]
-    return np.isin(runs, [*runs[entries], *continued])
+    # From an entry on, and not before it: a verdict must not reach back to readings that are already charged.
+    entered = np.maximum.accumulate(np.where(np.isin(np.arange(len(runs)), entries), runs, -1))
+    is_pegged: Flags = (entered == runs) | np.isin(runs, continued)
+    return is_pegged
 
 
 def _follow(

@@ -70,6 +70,7 @@ def _no_tag_found(report: ReadReport, tags: Iterable[str]) -> str:
 
 def report_warnings(reports: list[ReadReport]) -> list[str]:
     unused = [f"{report.name}: has no declared tag, and was not used." for report in reports if not report.tags]
+    unused += [f"{report.name}: {report.caution}" for report in reports if report.caution]
     return unused + [f"{report.name}: {line}" for report in reports for line in _most_frequent(report.reject_lines())]
 
 

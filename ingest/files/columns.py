@@ -15,8 +15,8 @@ _TAG_WORDS = re.compile(
     r"(?:tag|var|variable|point|item|signal|sensor|series|metric|channel|attribute|node)(?:name|id|path)?"
     r"|name|path|fqn|field|measurement|tags|kks"
 )
-# PI's server, Ignition's provider, and the key of an InfluxDB tag.
-_QUALIFIER = re.compile(r"^(?:\\\\[^\\]+\\|\[[^\]]*\]|\w+=)")
+# PI's server and Ignition's provider before a name, and a word for its value after it.
+_QUALIFIER = re.compile(r"^(?:\\\\[^\\]+\\|\[[^\]]*\])|[ .]valuey?$")
 _LONGEST_NAME = 400
 
 
@@ -40,6 +40,10 @@ def bare_words(heading: str) -> str:
 
 def is_value_heading(heading: str) -> bool:
     return bool(_VALUE_WORDS.fullmatch(bare_words(heading)))
+
+
+def is_unit_heading(heading: str) -> bool:
+    return bare_words(heading) in ("unit", "units", "uom", "engunits", "engunit", "unitsabbreviation", "einheit")
 
 
 def is_tag_heading(heading: str) -> bool:
@@ -80,6 +84,9 @@ class TagNames:
             return self._exact.get(text)
         name = folded(text[:_LONGEST_NAME])
         found = self._folded.get(name) or self._folded.get(_QUALIFIER.sub("", name))
+        if not found and "=" in name:
+            # The tags of a series, as InfluxDB's shell writes them.
+            found = next(filter(None, (self._folded.get(pair.partition("=")[2]) for pair in name.split(","))), None)
         bare = None if found else _BRACKETED_UNIT.fullmatch(name)
         # Reading a unit is slow, so it is tried only for a name that is declared.
         return self._folded.get(folded(split_heading(text)[0])) if bare and bare[1] in self._folded else found

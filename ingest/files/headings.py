@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import pyarrow as pa
 
-from ingest.files.columns import is_tag_heading, is_time_heading, is_value_heading
+from ingest.files.columns import is_tag_heading, is_time_heading, is_unit_heading, is_value_heading
 from ingest.files.layout import Layout, find_layout
 from ingest.files.options import ReadOptions
 from ingest.files.times import looks_like_time
 
+_DATALINK_COUNT = "number of values"
 _PLAIN_NUMBER = re.compile(r"[-+]?\d*[.,]?\d*")
 # Seconds or finer since 1970, or Excel's days.
 _COUNTED_TIME = re.compile(r"\d{10,19}(?:[.,]\d+)?|[3-5]\d{4}(?:[.,]\d+)?")
@@ -37,10 +38,20 @@ def find_table(source: str, rows: list[list[str]], options: ReadOptions, titles:
         return None
     words = [*titles, *(part.strip() for row in rows[:header] for cell in row for part in cell.rsplit(":", 1))]
     data = [row for row, flag in zip(rows[first:], is_data[first:], strict=True) if flag and any(row)]
-    # Under a name that stands over its times, the heading row may end a cell before the rows do.
-    headings = rows[header] + [""] * (len(data[0]) > len(rows[header]) and len(rows[header]) % 2)
-    layout = find_layout(source, [headings, *rows[header + 1 : first]], data, options, words)
+    unit_rows = [row for row in rows[:header] if row and is_unit_heading(row[0])]
+    above = [_padded(rows[header], data[0]), *rows[header + 1 : first], *unit_rows]
+    layout = find_layout(source, above, data, options, words)
     return Found(layout, first) if layout else None
+
+
+def _padded(headings: list[str], row: list[str]) -> list[str]:
+    """Headings may lack a cell: the last, under a name that stands over its times; or the first, as R writes them."""
+    if len(row) != len(headings) + 1 or not row[-1]:
+        return headings
+    if not headings[1]:
+        return [*headings, ""]
+    is_timed = looks_like_time(pa.array(row[:1]), or_number=False)[0]
+    return ["", *headings] if is_timed and headings[0] and not any(map(is_time_heading, headings)) else headings
 
 
 def _header_row(rows: list[list[str]], is_data: list[bool], options: ReadOptions) -> int | None:
@@ -75,8 +86,11 @@ def _header_row(rows: list[list[str]], is_data: list[bool], options: ReadOptions
 
 
 def _is_readings(row: list[str], options: ReadOptions) -> bool:
+    if row and row[0].lower().startswith(_DATALINK_COUNT):
+        return False
     worded = [cell for cell in row if not _PLAIN_NUMBER.fullmatch(cell)]
+    if any(_COUNTED_TIME.fullmatch(cell) and not options.names.find(cell) for cell in row):
+        return True
     if not any(worded):
-        return not options.names.columns(row) or any(map(_COUNTED_TIME.fullmatch, row))
-    is_counted = any(_COUNTED_TIME.fullmatch(cell) and not options.names.find(cell) for cell in row)
-    return is_counted or bool(looks_like_time(pa.array(worded, pa.string()), or_number=False).any())
+        return not options.names.columns(row)
+    return bool(looks_like_time(pa.array(worded, pa.string()), or_number=False).any())

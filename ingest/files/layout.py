@@ -4,26 +4,28 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise, zip_longest
+from itertools import pairwise, takewhile, zip_longest
 from typing import NamedTuple
 
 from ingest.files.columns import (
     bare_words,
+    folded,
     is_tag_heading,
     is_time_heading,
+    is_unit_heading,
     is_value_heading,
     split_heading,
     unit_problem,
     written_unit,
 )
 from ingest.files.options import ReadOptions
-from ingest.files.quality_codes import is_quality_heading
-from ingest.files.time_columns import Sample, TimeColumns, find_time_columns, one_for_the_row
+from ingest.files.quality_codes import is_quality_heading, quality_of_tag
+from ingest.files.time_columns import Sample, TimeColumns, find_time_columns, one_for_the_row, require_time_of_day
 from physics.errors import InputError
 from physics.units.parsing import Unit
 
-SUFFIXED_QUALITY = re.compile(r"(.+?)[ ._:/(\[-]+(quality|status|qual|confidence)[)\]]?", re.IGNORECASE)
-_UNIT_WORDS = ("unit", "units", "uom", "engunits", "engunit", "unitsabbreviation", "einheit")
+_AVERAGES = re.compile(r"avg|average|mean|mittel", re.IGNORECASE)
+_DOTTED_DATE = re.compile(r"\d\d?\.\d\d?\.\d\d")
 _NUMBER = re.compile(r"[-+]?[\d.,]+(?:[eE][-+]?\d+)?")
 
 
@@ -53,6 +55,8 @@ class Layout:
     # In a long table: the columns of which one names each row's tag, and the column of its unit.
     tag_columns: tuple[int, ...] = ()
     unit_column: int | None = None
+    # Where the date has dots, a dot in a number may mark thousands.
+    has_dotted_dates: bool = False
 
     @property
     def shape(self) -> str:
@@ -84,7 +88,7 @@ def find_layout(
     ``titles`` are the words around the table, of which one may name the tag of a lone value column.
     """
     headings = above[0]
-    second = next((row for row in above[1:] if any(map(is_value_heading, row))), [])
+    second = next((row for row in above[1:] if any(is_value_heading(it) or _AVERAGES.fullmatch(it) for it in row)), [])
     labels = [label or heading for heading, label in zip_longest(headings, second, fillvalue="")]
     headings = [*headings, *[""] * (len(labels) - len(headings))]
     sample = Sample(headings, labels, [[*row, *[""] * (len(labels) - len(row))][: len(labels)] for row in rows])
@@ -92,7 +96,10 @@ def find_layout(
     if not times:
         return None
     finder = _Finder(source, sample, times, options, _units(headings, above[1:]))
-    return finder.long() or finder.lone(titles) or finder.wide_or_paired()
+    layout = finder.long() or finder.lone(titles) or finder.wide_or_paired()
+    if layout.channels:
+        require_time_of_day(source, sample, layout.groups[0].times, layout.tag_columns)
+    return layout
 
 
 def _units(headings: list[str], rows_below: Sequence[list[str]]) -> list[Unit | None]:
@@ -110,10 +117,15 @@ class _Finder:
         timed = {column for each in times for column in each}
         self._others = [column for column in range(len(sample.headings)) if column not in timed]
         self._named = options.names.columns(sample.headings)
+        self._by_words: dict[str, list[int]] = {}
+        for column in self._others:
+            self._by_words.setdefault(bare_words(sample.headings[column]), []).append(column)
         self._values = [column for column in self._others if is_value_heading(sample.labels[column])]
 
     def _layout(self, groups: Sequence[Group], series: dict[str, Unit | None]) -> Layout:
-        return Layout(self._sample.headings, self._sample.labels, tuple(groups), series)
+        sample, times = self._sample, groups[0].times
+        is_dotted = bool(_DOTTED_DATE.match(sample.rows[0][times[0]]))
+        return Layout(sample.headings, sample.labels, tuple(groups), series, has_dotted_dates=is_dotted)
 
     def _qualities(self, columns: Sequence[int], *, is_expected: bool) -> tuple[int, ...]:
         if self._options.quality == "ignore":
@@ -133,10 +145,21 @@ class _Finder:
         tags = sorted({*proven, *headed}, key=lambda each: (each not in proven, sample.labels[each] == "_measurement"))
         rest = [column for column in others if column not in tags]
         qualities = self._qualities(rest, is_expected=True)
-        values = self._values or self._unheaded_value([column for column in rest if column not in qualities])
-        unit = next((each for each in rest if bare_words(sample.labels[each]) in _UNIT_WORDS), None)
+        values = self._chosen_values() or self._unheaded_value([column for column in rest if column not in qualities])
+        unit = next((each for each in rest if is_unit_heading(sample.labels[each])), None)
         group = Group(one_for_the_row(self._source, sample, self._times), (Channel(None, tuple(values), qualities),))
         return replace(self._layout([group], {}), tag_columns=tuple(tags), unit_column=unit)
+
+    def _chosen_values(self) -> list[int]:
+        """Ignition has a column for each type of number. Of any others, only one can be the reading."""
+        labels = {column: folded(self._sample.labels[column]) for column in self._values}
+        if set(labels.values()) <= {"floatvalue", "intvalue"} or len(labels) < 2:
+            return sorted(labels, key=labels.__getitem__)
+        chosen = [column for column, label in labels.items() if label == "value"]
+        chosen = chosen or [column for column, label in labels.items() if _AVERAGES.search(label)]
+        if len(chosen) != 1:
+            raise InputError(f'{self._source}: has several columns of values. Head the right one "Value".')
+        return chosen
 
     def _unheaded_value(self, columns: list[int]) -> list[int]:
         filled = [column for column in columns if any(self._sample.column(column))]
@@ -192,27 +215,31 @@ class _Finder:
                 yield over_times, columns[0]
                 columns = columns[1:]
         for column in columns:
-            is_quality = SUFFIXED_QUALITY.fullmatch(headings[column]) or self._qualities([column], is_expected=False)
+            is_quality = self._owners(column) or self._qualities([column], is_expected=False)
             if headings[column] and (find(headings[column]) or not is_quality):
-                yield headings[column], column
+                yield headings[column], self._average_under(column)
+
+    def _average_under(self, column: int) -> int:
+        """A name may stand over its minimum, its average and its maximum."""
+        headings = self._sample.headings
+        own = [column, *takewhile(lambda each: not headings[each], range(column + 1, len(headings)))]
+        return next((each for each in own if _AVERAGES.fullmatch(self._sample.labels[each])), column)
+
+    def _owners(self, column: int) -> list[int]:
+        """The columns whose quality this one's heading says that it holds."""
+        parts = quality_of_tag(self._sample.headings[column], self._sample.column(column))
+        return self._by_words.get(bare_words(parts[0]), []) if parts else []
 
     def _qualities_by_column(self, named: list[tuple[str, int]], columns: list[int]) -> dict[int, tuple[int, ...]]:
-        """A quality column names its tag, or follows it; a single one after several tags is the whole row's."""
+        """A quality column names its tag, or stands beside it; a single one after several tags is the whole row's."""
         if self._options.quality == "ignore":
             return {}
-        values = {column: bare_words(name) for name, column in named}
-        spare = [column for column in columns if column not in values]
+        values = [column for _, column in named]
+        spare = sorted(set(columns) - set(values))
         found: dict[int, tuple[int, ...]] = {}
-        plain = self._qualities(spare, is_expected=len(self._times) > 1)
+        plain = self._qualities([each for each in spare if not self._owners(each)], is_expected=len(self._times) > 1)
         for column in spare:
-            suffixed = SUFFIXED_QUALITY.fullmatch(self._sample.headings[column])
-            if suffixed:
-                owners = [each for each, words in values.items() if words == bare_words(suffixed[1])]
-            elif column in plain:
-                is_the_rows = len(plain) == 1 and not min(values, default=0) < column < max(values, default=0)
-                owners = list(values) if is_the_rows else [each for each in values if each < column][-1:]
-            else:
-                continue
+            owners = self._owners(column) or (_beside(column, plain, values) if column in plain else [])
             found |= {owner: (*found.get(owner, ()), column) for owner in owners}
         return found
 
@@ -226,3 +253,12 @@ class _Finder:
                 problems.append(problem)
         if problems:
             raise InputError(*problems)
+
+
+def _beside(column: int, qualities: Sequence[int], values: Sequence[int]) -> list[int]:
+    """The value columns that one of several plain quality columns speaks of."""
+    if len(qualities) == 1 and not min(values, default=0) < column < max(values, default=0):
+        return list(values)
+    if qualities[0] < min(values, default=0):
+        return [each for each in values if each > column][:1]
+    return [each for each in values if each < column][-1:]

@@ -13,7 +13,7 @@ from physics.arrays import Flags, Floats
 from physics.units.parsing import Unit
 
 # Exports write these where a tag has no sample at that row's time. They are silence, not a bad reading.
-_NO_READING = r"(?i:|nan|null|none|na|n/a|-)"
+_NO_READING = r"(?i:|nan|null|none|undefined|na|n/a|-)"
 _SPACES = r" '’\x{00A0}\x{202F}\x{2009}"
 _MOST_ENDINGS, _UNIT_AT_END = 20, r"(\d) [^-+\d.,\s]\S*$"
 _EXPONENT = r"(?:[eE][-+]?\d+)?"

@@ -56,8 +56,7 @@ def _sheets(file: NamedFile, options: ReadOptions, *, is_unpacked: bool) -> Iter
             if book is None:
                 if is_unpacked:
                     raise InputError(f"{file.name}: is an archive inside an archive. Unpack it first.")
-                for member in _members(file, Path(folder)):
-                    yield from _sheets(member, options, is_unpacked=True)
+                yield from _archive_sheets(file, Path(folder), options)
             else:
                 yield from _workbook_sheets(book, Path(folder), options)
 
@@ -114,6 +113,15 @@ def _members(file: NamedFile, folder: Path) -> Iterator[NamedFile]:
         raise InputError(f"{file.name}: is an empty archive. Export it again.")
 
 
+def _archive_sheets(file: NamedFile, folder: Path, options: ReadOptions) -> Iterator[Sheet]:
+    for member in _members(file, folder):
+        try:
+            yield from _sheets(member, options, is_unpacked=True)
+        except NoTableError:
+            if "readme" not in member.name.lower().rpartition("/")[2]:
+                raise
+
+
 def _workbook_sheets(file: NamedFile, folder: Path, options: ReadOptions) -> Iterator[Sheet]:
     count = 0
     for title, path in workbook.write_sheets(file.path, file.name, folder, options.decimal_mark):
@@ -122,6 +130,7 @@ def _workbook_sheets(file: NamedFile, folder: Path, options: ReadOptions) -> Ite
         except NoTableError:
             continue
         sheet.position_word, sheet.notes, count = "row", ["Excel workbook"], count + 1
+        sheet.may_group_by_point = False
         yield sheet
     if not count:
         raise InputError(f"{file.name}: no sheet has a table of readings: a row of headings, and rows with a time.")

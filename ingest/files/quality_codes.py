@@ -41,10 +41,18 @@ _OWN_HEADINGS = {
     "confidence": "phd",
     "iptrendqstatus": "ip21",
 }
-_HEADINGS = re.compile(
-    r"(?:data)?(?:quality|qualität|qualite|qualité|calidad)(?:code|flag)?|qual|dataintegrity|validity"
+_QUALITY = (
+    r"(?:opc|data|tag|value)? ?(?:quality|qualität|qualite|qualité|calidad|güte|qual)"
+    r"(?: ?(?:code|flag|name|status|string))?"
 )
-_LOOSE_HEADINGS = ("status", "good", "isgood", "valid", "questionable", "q")
+_HEADINGS = re.compile(rf"{_QUALITY}|dataintegrity|validity")
+_LOOSE_HEADINGS = re.compile(r"(?:value|q|tag)?status(?:text)?|good|isgood|valid|questionable|q")
+# Beside a tag's name, after or before it.
+_OF_A_TAG = (
+    re.compile(rf"(?P<owner>.+?)[ ._:/(\[-]+(?P<kind>{_QUALITY}|status|confidence|q)[)\]]?", re.IGNORECASE),
+    re.compile(rf"(?P<kind>{_QUALITY}|status)[ ._:/(\[-]+(?P<owner>.+?)[)\]]?", re.IGNORECASE),
+)
+_FRACTION = re.compile(r"[-+]?\d*[.,]0*[1-9]\d*")
 _GOOD_WORDS = re.compile(r"good.*|(?:ok|okay|valid|normal|gut|true|yes|g)\b.*|.*\(good\)", re.IGNORECASE)
 _PLAIN_WORDS = re.compile(r"good|bad|uncertain|suspect", re.IGNORECASE)
 _CODE = re.compile(r"-?\d{1,10}(?:[.,]0+)?|0x[0-9a-f]{1,8}", re.IGNORECASE)
@@ -55,7 +63,15 @@ def is_quality_heading(heading: str, cells: Collection[str], *, is_expected: boo
     words = bare_words(heading)
     if words in _OWN_HEADINGS or _HEADINGS.fullmatch(words):
         return True
-    return words in _LOOSE_HEADINGS and (is_expected or any(map(_PLAIN_WORDS.match, cells)))
+    is_loose, filled = _LOOSE_HEADINGS.fullmatch(words), [cell for cell in cells if cell]
+    is_worded = bool(filled) and 2 * sum(bool(_PLAIN_WORDS.match(cell)) for cell in filled) > len(filled)
+    return bool(is_expected and (is_loose or is_worded)) or bool(is_loose and any(map(_PLAIN_WORDS.match, filled)))
+
+
+def quality_of_tag(heading: str, cells: Collection[str] = ()) -> tuple[str, str] | None:
+    """For a heading such as "T_OUT.Quality", the two parts. A column of fractions measures something."""
+    match = next(filter(None, (each.fullmatch(heading[:400]) for each in _OF_A_TAG)), None)
+    return (match["owner"], match["kind"]) if match and not any(map(_FRACTION.fullmatch, cells)) else None
 
 
 def _code(text: str) -> int | None:
@@ -80,7 +96,8 @@ class QualityColumn:
         self._source, self._heading, self._all_cells = source, heading, all_cells
         self._words = bare_words(heading)
         own = _own_scheme(self._words, set(map(bare_words, neighbours)))
-        chosen = own or setting
+        # Any product may head a column so, and then the user knows better.
+        chosen = (setting or own) if self._words in ("statuscode", "confidence") else (own or setting)
         self._good = _SCHEMES[chosen].good if isinstance(chosen, str) else chosen
         # How its numbers are read, once that is known.
         self.reading = f"as {chosen} codes" if isinstance(chosen, str) else f"{chosen} as good" if chosen else ""

@@ -1,5 +1,6 @@
 """From the cells of a sheet to readings, with an account of what was understood and what was left out."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 from functools import cached_property, partial
@@ -9,11 +10,11 @@ import pyarrow.compute as pc
 
 from ingest.files.cells import Cells, as_text, is_text, printable, shown, trimmed
 from ingest.files.clock import Clock
-from ingest.files.columns import unit_problem, written_unit
-from ingest.files.layout import SUFFIXED_QUALITY, Channel, Group, Layout
+from ingest.files.columns import split_heading, unit_problem, written_unit
+from ingest.files.layout import Channel, Group, Layout
 from ingest.files.numbers import decimal_evidence, doubtful_cell, parse_numbers, split_units
 from ingest.files.options import DateOrder, DecimalMark, ReadOptions
-from ingest.files.quality_codes import QualityColumn
+from ingest.files.quality_codes import QualityColumn, is_quality_heading, quality_of_tag
 from ingest.files.sheet import MOST_COLUMNS, Block, Progress, Sheet
 from ingest.files.time_columns import MIDNIGHT
 from ingest.files.times import NO_TIME, parse_times, proven_date_order
@@ -23,6 +24,7 @@ from physics.arrays import Flags, Floats, Integers
 from physics.errors import InputError
 
 _TEXTS_NAMED = 10
+_IN_UTC = re.compile(r"(?<![a-z])(?:utc|gmt)(?![a-z]| ?[-+−])", re.IGNORECASE)
 
 
 class Table:
@@ -56,6 +58,10 @@ class Table:
             self.report.describe(layout.shape)
             if len(layout.groups) == 1:
                 self.report.describe("times in " + " and ".join(headings).replace('""', "the unnamed column"))
+            if layout.tag_columns:
+                self.report.describe(
+                    "values in " + " or ".join(shown(layout.labels[each]) for each in layout.value_columns)
+                )
 
     def _wide(self, block: Block, group: Group, number: int) -> Iterator[Readings]:
         if not group.channels:
@@ -87,18 +93,31 @@ class Table:
             texts = trimmed(names.dictionary).to_pylist()
             found = np.array([self._codes.get(self._options.names.find(text) or "", -1) for text in texts], np.int64)
             codes = np.where(codes < 0, found[names.indices.to_numpy()], codes)
+            if rank == 0:
+                is_blank = np.array([not text for text in texts], bool)[names.indices.to_numpy()]
+            if block.layout.labels[column] == "_field":
+                # Beside its value, an InfluxDB series may have a field for its quality, which is no reading.
+                is_other = [
+                    own < 0 and is_quality_heading(text, (), is_expected=True)
+                    for text, own in zip(texts, found, strict=True)
+                ]
+                codes[np.array(is_other, bool)[names.indices.to_numpy()]] = -1
             if rank == 0 and len(self.report.series) < MOST_COLUMNS:
                 self.report.series |= dict.fromkeys(text for text in texts[:MOST_COLUMNS] if text and text[0] != "$")
+        self.report.reject("the row names no tag", block.lines[is_blank & (codes < 0)])
         return codes
 
     def _check_unit(self, block: Block, tag: str) -> None:
         column = block.layout.unit_column
-        for text in [] if column is None else as_text(block.cells[column]).unique()[:_TEXTS_NAMED].to_pylist():
-            if problem := unit_problem(self._sheet.name, tag, self._options.tags[tag], written_unit(text)):
+        texts = [] if column is None else as_text(block.cells[column]).unique()[:_TEXTS_NAMED].to_pylist()
+        for unit in (split_heading(block.layout.labels[block.layout.value_columns[0]])[1], *map(written_unit, texts)):
+            if problem := unit_problem(self._sheet.name, tag, self._options.tags[tag], unit):
                 raise InputError(problem)
 
     def _times(self, block: Block, group: Group, series: Integers, is_due: Flags) -> Integers:
         stamps = parse_times(_time_cells(block, group), lambda: self._date_order)
+        if any(_IN_UTC.search(block.layout.labels[column]) for column in group.times):
+            stamps.is_zoned[:] = True
         self.report.reject("the row has no readable time", block.lines[is_due & (stamps.times == NO_TIME)])
         return self._clock.to_utc(stamps, block.lines, series)
 
@@ -202,8 +221,8 @@ class Table:
 
 def _quality_kind(layout: Layout, column: int) -> str:
     """Its heading less any tag's name, so that all such columns of a table are judged together."""
-    suffixed = SUFFIXED_QUALITY.fullmatch(layout.labels[column])
-    return suffixed[2] if suffixed and not layout.tag_columns else layout.labels[column]
+    parts = None if layout.tag_columns else quality_of_tag(layout.labels[column])
+    return parts[1] if parts else layout.labels[column]
 
 
 def _rows(block: Block, rows: Integers, leaving: tuple[int, ...] = ()) -> Block:
@@ -214,5 +233,5 @@ def _rows(block: Block, rows: Integers, leaving: tuple[int, ...] = ()) -> Block:
 def _time_cells(block: Block, group: Group) -> Cells:
     if len(group.times) == 1:
         return block.cells[group.times[0]]
-    dates, clocks = (trimmed(as_text(block.cells[column])) for column in group.times)
-    return pc.binary_join_element_wise(pc.replace_substring_regex(dates, MIDNIGHT, ""), clocks, " ")
+    dates, *clocks = (trimmed(as_text(block.cells[column])) for column in group.times)
+    return pc.binary_join_element_wise(pc.replace_substring_regex(dates, MIDNIGHT, ""), *clocks, " ")

@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from ingest.files.cells import Cells, trimmed_text
+from ingest.files.cells import Cells, shown, trimmed_text
 from ingest.files.columns import is_time_heading, is_value_heading
 from ingest.files.headings import Found, find_table
 from ingest.files.layout import Layout
@@ -52,7 +52,7 @@ class TextSheet:
         self.encoding = detect_encoding(path, [*options.tags, *options.aliases])
         self.separator, (self.layout, self.lines_before) = self._first_table()
         self.notes = [f"{self.encoding} text", f"{SEPARATORS[self.separator]} between cells"]
-        self.may_group_by_point = self.separator == ";"
+        self.may_group_by_point = self.separator == ";" or self.layout.has_dotted_dates
 
     def _first_table(self) -> tuple[str, Found]:
         blocks = text_blocks(self._path, self.encoding, LONGEST_LINE)
@@ -70,14 +70,21 @@ class TextSheet:
             raise NoTableError(
                 f"{self.name}: has no table of readings in its first {_LINES_SEARCHED} lines. It needs a row of "
                 "headings, and under it rows with a time, such as 2024-03-05 14:30, and commas, semicolons or tabs "
-                "between cells. A zone must be written as Z or -05:00, not as EST."
+                "between cells. A zone must be written as Z or -05:00, not as EST. "
+                f"The last line that was looked at starts with {shown(next(filter(None, reversed(lines))))}."
             )
         # A decimal comma splits rows too, but never the headings.
         return max(tables, key=lambda each: (len(each[1].layout.channels), len(each[1].layout.headings)))
 
     def _table(self, lines: Sequence[str], separator: str) -> Found | None:
         rows = [[trimmed_text(cell) for cell in split_line(line, separator)] for line in lines]
-        return find_table(self.name, rows, self._options, self._titles)
+        try:
+            return find_table(self.name, rows, self._options, self._titles)
+        except InputError:
+            # What is unclear in a table that names no tag, such as a shift log, does not matter.
+            if not self._options.tags or any(map(self._options.names.columns, [*rows, self._titles])):
+                raise
+            return None
 
     def blocks(self, *, as_numbers: bool = False, progress: Progress | None = None) -> Iterator[Block]:
         layout, first_line, to_skip, held = self.layout, self.lines_before + 1, self.lines_before, ""
@@ -141,7 +148,7 @@ class TextSheet:
                 return layout, first_line + stop, "\n".join(following) + "\n"
             if found is None and any(map(trimmed_text, following[1:])) and len(following) == _LINES_SEARCHED:
                 raise InputError(f"{self.name}: line {first_line + stop} starts a table without times. Remove it.")
-            layout, at = (found.layout, stop + found.rows_before) if found else (layout, stop + 1)
+            layout, at = (found.layout, stop + found.rows_before) if found and found.rows_before else (layout, stop + 1)
 
     def _is_row(self, layout: Layout, line: str) -> bool:
         return not self._is_headings(layout, split_line(line, self.separator))

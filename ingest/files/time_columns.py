@@ -11,12 +11,13 @@ from ingest.files.options import ReadOptions
 from ingest.files.times import looks_like_time
 from physics.errors import InputError, suggestion
 
-# One column, or a date column and a time-of-day column.
+# One column, or a date column and a time-of-day column, and perhaps one of AM and PM.
 TimeColumns = tuple[int, ...]
 
 # What a spreadsheet adds to a date whose time of day stands in another column.
 MIDNIGHT = r"[ T](?:0?0:00(?::00(?:\.0+)?)?|12:00(?::00)? ?AM)$"
-_TIME_OF_DAY = re.compile(r"\d\d?:\d\d(:\d\d([.,]\d+)?)?( ?[ap]m)? ?(z|utc|[-+]\d\d:?\d\d)?", re.IGNORECASE)
+_TIME_OF_DAY = re.compile(r"\d\d?:\d\d(:\d\d([.,:]\d+)?)?( ?[ap]m)? ?(z|utc|[-+]\d\d:?\d\d)?", re.IGNORECASE)
+_DATE_ALONE = re.compile(r"\d{5}|\w{1,4}[-/.]\w{1,9}[-/.]\d{1,4}")
 _ZONED = re.compile(r":\d\d(?:[.,]\d+)? ?(?:z|utc|[-+]\d\d:?\d\d)$", re.IGNORECASE)
 # The bounds of the query, which InfluxDB repeats in every row.
 _NOT_OF_THE_READING = ("_start", "_stop")
@@ -44,15 +45,48 @@ def find_time_columns(source: str, sample: Sample, options: ReadOptions) -> list
 
     def holding_times(*, or_number: bool) -> list[int]:
         is_time = looks_like_time(cells, or_number=or_number).reshape(shape)
-        mostly = np.flatnonzero(is_time.any(axis=0) & (2 * is_time.sum(axis=0) >= filled.sum(axis=0))).tolist()
-        # A column of remarks may hold a date here and there.
-        return [each for each in mostly if is_time[0, each] or is_time_heading(sample.labels[each]) or each == 0]
+        is_mostly = is_time.any(axis=0) & (2 * is_time.sum(axis=0) >= filled.sum(axis=0))
+        # A column of remarks may hold a date here and there, and a short one of times may end in filler.
+        return [
+            each
+            for each in np.flatnonzero(is_time.any(axis=0)).tolist()
+            if (is_time[0, each] + is_mostly[each].astype(int) + _is_headed_as_time(sample, each)) >= 2
+        ]
 
     written = [each for each in holding_times(or_number=False) if sample.labels[each] not in _NOT_OF_THE_READING]
     columns = written or [each for each in holding_times(or_number=True) if _may_count_time(sample, each, options)]
     if options.time_column and (columns or any(filled[0])) and (named := _named(source, sample, options, columns)):
         columns = named
-    return [_with_clock(sample, column, columns, column in written) for column in columns]
+    found = [_with_clock(sample, column, columns, column in written) for column in columns]
+    # A column of dates beside one of whole stamps adds nothing.
+    whole = [each for each in found if not (_is_date_alone(sample, each) and "date" in folded(sample.labels[each[0]]))]
+    return whole or found
+
+
+def _is_headed_as_time(sample: Sample, column: int) -> bool:
+    """Or not headed, or headed with a name that is meant for the unheaded column after it."""
+    label, following = sample.labels[column], [*sample.headings, "-"][column + 1]
+    return column == 0 or not label or not following or is_time_heading(label)
+
+
+def _is_date_alone(sample: Sample, times: TimeColumns) -> bool:
+    return len(times) == 1 and all(
+        _DATE_ALONE.fullmatch(re.sub(MIDNIGHT, "", cell)) for cell in sample.column(times[0])
+    )
+
+
+def require_time_of_day(source: str, sample: Sample, times: TimeColumns, tag_columns: tuple[int, ...]) -> None:
+    """Or each day's readings would all fall on its midnight."""
+    keys = [tuple(row[column] for column in (*times, *tag_columns)) for row in sample.rows]
+    if (
+        _is_date_alone(sample, times)
+        and len(set(keys)) <= len(keys) // 2
+        and len(set(map(tuple, sample.rows))) > len(set(keys)) + 2
+    ):
+        raise InputError(
+            f"{source}: has many rows for each date, but no time of day that can be read. Give it one column of "
+            "whole times, such as 2024-03-05 14:30, or a column of dates and one of times such as 14:30."
+        )
 
 
 def _may_count_time(sample: Sample, column: int, options: ReadOptions) -> bool:
@@ -79,7 +113,8 @@ def _with_clock(sample: Sample, column: int, others: list[int], is_written: bool
     is_date_alone = is_written and ":" not in re.sub(MIDNIGHT, "", row[column])
     if not (is_date_alone and clocks):
         return (column,)
-    return column, min(clocks, key=lambda each: (abs(each - column), each < column))
+    clock = min(clocks, key=lambda each: (abs(each - column), each < column))
+    return (column, clock, clock + 1) if [*row, ""][clock + 1].lower() in ("am", "pm") else (column, clock)
 
 
 def one_for_the_row(source: str, sample: Sample, candidates: list[TimeColumns]) -> TimeColumns:

@@ -16,8 +16,9 @@ from physics.errors import InputError
 NO_TIME = np.iinfo(np.int64).min
 
 _DAY = 86_400 * MICROSECONDS
-_MONTHS = pa.array(["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"])
-_ZONE = r" ?(?P<utc>z|utc|gmt)?(?:(?P<sign>[-+])(?P<zone_hours>\d\d?):?(?P<zone_minutes>\d\d)?)?"
+_ENGLISH = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_MONTHS = {name: number for number, name in enumerate(_ENGLISH, 1)} | {"mrz": 3, "mai": 5, "okt": 10, "dez": 12}
+_ZONE = r" ?(?P<utc>z|utc|gmt)?(?:(?P<sign>[-+])(?P<zone_hours>\d\d?):?(?P<zone_minutes>\d\d)?(?: utc)?)?"
 _CLOCK = (
     r"(?:(?:t|[ _]+|, *| - )(?P<hour>\d\d?)[:.](?P<minute>\d\d)(?:[:.](?P<second>\d\d)(?:[.,:](?P<fraction>\d{1,9}))?)?"
     r"(?: ?(?P<half>[ap])\.?m\.?)?" + _ZONE + ")?"
@@ -33,7 +34,8 @@ _CALENDAR_FORMS = (
     r"(?P<year>(?:19|20)\d\d)(?P<month>\d\d)(?P<day>\d\d)[t _]?(?P<hour>\d\d)(?P<minute>\d\d)(?P<second>\d\d)?" + _ZONE,
 )
 # Excel's days from 1899-12-30, and seconds to nanoseconds from 1970, are told apart by their size.
-_EXCEL_DAYS, _EPOCH = r"[2-7]\d{4}(?:[.,]\d+)?", r"\d{9,19}(?:[.,]\d+)?"
+# Eighteen digits are the ticks of Windows, which count from other dates.
+_EXCEL_DAYS, _EPOCH = r"[2-7]\d{4}(?:[.,]\d+)?", r"(?:\d{9,10}|\d{12,13}|\d{15,16}|\d{19})(?:[.,]\d+)?"
 _WHOLE_EPOCH = r"1\d{9}(?:\d{3}){0,3}"
 _EXCEL_1970 = 25_569
 _SET_DATE_ORDER = 'Add date_order = "day-first" or date_order = "month-first" at the top of the plant file.'
@@ -126,7 +128,8 @@ def _order_evidence(cells: Cells, parts: _Parts) -> dict[DateOrder | None, str]:
 def _seems_year_first(parts: _Parts) -> bool:
     """Whether, in dates such as 24/01/05, it is the last number that counts the days."""
     years = np.unique(parts.number("year"))
-    return len(years) > 2 and years.max() <= 31 and len(years) > len(np.unique(parts.number("first"))) + 1
+    firsts, months = (len(np.unique(parts.number(name))) for name in ("first", "second_number"))
+    return len(years) > 1 and years.max() <= 31 and (len(years) > firsts + 1 or firsts == months == 1)
 
 
 def parse_times(cells: Cells, date_order: Callable[[], DateOrder]) -> Stamps:
@@ -184,7 +187,8 @@ def _calendar(parts: _Parts, date_order: Callable[[], DateOrder]) -> Stamps:
 
 def _month_and_day(parts: _Parts, date_order: Callable[[], DateOrder]) -> tuple[Integers, Integers]:
     if parts.has("name"):
-        return _integers(pc.fill_null(pc.index_in(parts.text("name"), _MONTHS), -1)) + 1, parts.number("day")
+        places = _integers(pc.fill_null(pc.index_in(parts.text("name"), pa.array(list(_MONTHS))), -1))
+        return np.array([*_MONTHS.values(), 0])[places], parts.number("day")
     if parts.has("month"):
         return parts.number("month"), parts.number("day")
     first, second = parts.number("first"), parts.number("second_number")

@@ -1,7 +1,8 @@
 """InfluxDB: versions 1 and 3 through InfluxQL, and version 2 through Flux."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from itertools import groupby
 from pathlib import Path
 from typing import Literal
 
@@ -12,6 +13,8 @@ from ingest.sources.paging import Historian, PagedSession, TagError, iso
 from ingest.sources.selection import Event, as_value
 from ingest.sources.source import Session
 from physics.units.fields import Name
+
+_NOT_OF_A_SERIES = ("quality", "status", "result", "table", "_time", "_value", "_start", "_stop")
 
 
 class InfluxSource(InfluxServer, Historian):
@@ -30,12 +33,19 @@ class InfluxSource(InfluxServer, Historian):
         return (self.field, self.where | {self.tag_key: name}) if self.tag_key else (name, self.where)
 
 
-def _single(name: str, events: list[Event]) -> list[Event]:
-    """Two units' readings of one field would otherwise be mixed without a word."""
-    if len(dict(events)) < len(set(events)):
-        raise TagError(
-            f'"{name}" has several series with different values. Choose one, as in where = {{ unit = "1" }}.'
-        )
+def _single(name: str, points: Sequence[tuple[int, object, Mapping[str, object]]]) -> list[Event]:
+    """Each point comes with its InfluxDB tags. Two units' readings of one field must not be mixed without a word.
+
+    One series may follow on from another, as when the logger's host changes.
+    """
+    ordered = sorted((point for point in points if point[1] is not None), key=lambda point: point[0])
+    series = [
+        {key: value for key, value in tags.items() if key.lower() not in _NOT_OF_A_SERIES} for _, _, tags in ordered
+    ]
+    turns = [each for each, _ in groupby(series)]
+    events = [(time, as_value(value)) for time, value, _ in ordered]
+    if any(each in turns[:place] for place, each in enumerate(turns)) or len(dict(events)) < len(set(events)):
+        raise TagError(f'"{name}" has several series at the same time. Choose one, as in where = {{ unit = "1" }}.')
     return events
 
 
@@ -63,16 +73,15 @@ class _InfluxqlSession(PagedSession):
             # A query that fails is still answered with 200, and one that finds nothing has no series.
             if error := reply.get("error") or next((it["error"] for it in reply["results"] if "error" in it), None):
                 raise server.failure(f"the query failed: {error}")
-            rows = [
-                row
+            points = [
+                (int(row[0]) // 1000, row[1], dict(zip(each["columns"][2:], row[2:], strict=True)))
                 for result in reply["results"]
                 for each in result.get("series", ())
                 for row in each.get("values", ())
             ]
-            events = [(int(time) // 1000, as_value(value)) for time, value in rows if value is not None]
         except (ValueError, LookupError, TypeError, AttributeError) as error:
             raise server.failure("its reply is not that of InfluxDB. Check the address and `version`.") from error
-        return _single(self.names[tag], events)
+        return _single(self.names[tag], points)
 
     def _query(self, tag: str, start: int, end: int) -> str:
         field, where = self._server.series_of(self.names[tag])
@@ -80,7 +89,8 @@ class _InfluxqlSession(PagedSession):
         tests = [f"time >= '{iso(start)}'", f"time <= '{iso(end)}'"]
         tests += [_quoted(key, '"') + "::tag = " + _quoted(value, "'") for key, value in where.items()]
         limit = self.source.page_size
-        return f"SELECT {field}::field FROM {measurement} WHERE {' AND '.join(tests)} ORDER BY time LIMIT {limit}"
+        chosen = f"SELECT {field}::field, *::tag FROM {measurement}"
+        return f"{chosen} WHERE {' AND '.join(tests)} ORDER BY time LIMIT {limit}"
 
 
 def _flux_text(text: str) -> str:
@@ -99,13 +109,13 @@ class _FluxSession(PagedSession):
     def read(self, tag: str, start: int, end: int) -> list[Event]:
         with self._server.explaining():
             tables = self._client.query_api().query(self._query(tag, start, end))
-            series = [[(as_microseconds(row.get_time()), row.get_value()) for row in table.records] for table in tables]
+            series = [
+                [(as_microseconds(row.get_time()), row.get_value(), row.values) for row in table.records]
+                for table in tables
+            ]
         # The limit holds for each series, so past the end of a full one the others' points would leave a hole in it.
         until = min((each[-1][0] for each in series if len(each) >= self.source.page_size), default=end)
-        events = [
-            (time, as_value(value)) for each in series for time, value in each if time <= until and value is not None
-        ]
-        return _single(self.names[tag], events)
+        return _single(self.names[tag], [point for each in series for point in each if point[0] <= until])
 
     def _query(self, tag: str, start: int, end: int) -> str:
         field, where = self._server.series_of(self.names[tag])

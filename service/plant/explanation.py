@@ -121,6 +121,7 @@ def explain_file(plant: Plant, report: ReadReport) -> Section:
         ("Layout", "; ".join(report.layout)),
         ("Rows", f"{report.rows:,}" + (f", from {first} to {last}{spacing}" if report.span else "")),
         *((label, listing(names, 12)) for label, names in lists.items() if names),
+        *([("Beware", report.caution)] if report.caution else []),
         *(("Rejected", line) for line in report.reject_lines()),
     ]
 

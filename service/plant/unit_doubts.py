@@ -44,7 +44,7 @@ def _typical(history: ScreenedHistory, tags: list[str]) -> dict[str, float]:
         for tag, (_, values) in history.raw.read(tags, start, start + day).items():
             real = values[np.isfinite(values) & ~history.rules[tag].is_sentinel(values)]
             found.setdefault(tag, []).extend(np.quantile(real, [0.75], method="lower") if len(real) else ())
-    return {tag: float(np.quantile(values, 0.75, method="lower")) for tag, values in found.items() if values}
+    return {tag: float(np.quantile(values, 0.5, method="higher")) for tag, values in found.items() if values}
 
 
 def _doubts(plant: Plant, name: str, value: float, expected: Expectation) -> Iterator[str]:

@@ -67,6 +67,12 @@ def test_a_real_overheat_is_no_open_thermocouple(overheat):
     assert (tube.gap_hours, tube.surface_temperature_max_c >= 800) == (0, True)
 
 
+def test_an_open_thermocouple_or_a_spike_after_a_sentinel_is_caught_too():
+    values = during(10, 11, -9999, during(11, 13, 800.0, 540 + NOISE[0]))
+    values[1000:1002] = -9999, 850
+    assert result(lively(T=values))[0].surface_temperature_max_c < 545
+
+
 def test_a_frozen_value_is_a_gap_after_three_hours():
     tube, warnings = result(lively(T=during(10, 30, 541.3, 540 + NOISE[0])))
     assert tube.gap_hours == approx(17, abs=0.05)

@@ -115,13 +115,29 @@ SAME_AS_CLEAN = {
     "local beside UTC": f"Local,UTC,T_OUT,P_OUT\n2024-03-15 15:30,{FIRST}Z,541.25,124\n"
     f"2024-03-15 15:31,{SECOND}Z,542.5,124.5\n",
     "the unit's status": f"time,T_OUT,P_OUT,Status\n{FIRST},541.25,124,0\n{SECOND},542.5,124.5,Running\n",
+    "long, raw beside scaled": long("Tag,Time,RawValue,Value", "{tag},{time},7,{value}"),
+    "long, statistics": long("Tag,Time,Value (min),Value (avg)", "{tag},{time},7,{value}"),
+    "long, both types": long("tag,time,intvalue,floatvalue", "{tag},{time},0,{value}"),
+    "long, AM apart": long("Date,Time,Half,Tag,Value", "{time:%m/%d/%Y,%I:%M:%S:000,%p},{tag},{value}"),
+    "long, German months": long("Tag,Time,Value", "{tag},{time:%d-Mrz-%y %H:%M} +0000 UTC,{value}"),
+    "InfluxDB, a field for quality": long(INFLUX + ",sensor", INFLUX_ROW + "value,b,{tag}")
+    + INFLUX_ROW.format(time=FIRST, value=192)
+    + "quality,b,T_OUT\n",
+    "InfluxDB 1 shell, grouped": long("name,tags,time,value", 'b,"sensor={tag},unit=1",{ms},{value}'),
+    "statistics under names": f"Time,T_OUT,,P_OUT,\n,Min,Avg,Min,Avg\n"
+    f"{FIRST},7,541.25,7,124\n{SECOND},7,542.5,7,124.5\n",
+    "no heading for the times": f"T_OUT,P_OUT\n{FIRST},541.25,124\n{SECOND},542.5,124.5\n",
+    "a date beside the stamp": long("Date,Stamp,Tag,Value", "{time:%Y-%m-%d},{time},{tag},{value}"),
+    "a measurement called Q": f"time,T_OUT,P_OUT,P_OUT_Q\n{FIRST},541.25,124,0.5\n{SECOND},542.5,124.5,0.7\n",
     "Parquet": WIDE.to_parquet(),
     "Parquet, zoned": WIDE.tz_localize("UTC").tz_convert("Asia/Tokyo").astype("float32").to_parquet(),
     "Parquet, long": LONG.astype({"tag": "category"}).to_parquet(),
     "Parquet, all text": LONG.astype(str).to_parquet(),
     "frame, long": LONG,
     "frame, two levels": LONG.set_index(["tag", "time"]),
-    "zip": zipped(**{"a.csv": WIDE[:1].to_csv(), "b/c.parquet": WIDE[1:].to_parquet(), "__MACOSX/._a": "?"}),
+    "zip": zipped(
+        **{"a.csv": WIDE[:1].to_csv(), "b/c.parquet": WIDE[1:].to_parquet(), "__MACOSX/._a": "?", "README.txt": "Hello"}
+    ),
     "workbook": workbook(Data=[["Time", "T_OUT", "P_OUT"], *ROWS]),
     "workbook, offset with notes": workbook(
         Notes=[["Exported by shift B"]],
@@ -161,6 +177,9 @@ PAIRED = {
     "PI DataLink": "T_OUT,,P_OUT\nNumber of Values:,2,Number of Values:,1\n"
     "15-Mar-24 14:31:00,542.5,15-Mar-24 14:31:00,124.5\n15-Mar-24 14:30:00,541.25, , \n",
     "Excel days, a column between": ",T_OUT,,,P_OUT\n45366.604167,541.25,,45366.604861,124.5\n45366.604861,542.5,,,\n",
+    "DataLink's count of a month": "T_OUT,,P_OUT,\nNumber of Values:,43201,Number of Values:,8640\n" + PAIRED_ROWS,
+    "filler after a short tag": ",T_OUT,,P_OUT\n" + PAIRED_ROWS + f"{SECOND},542.5,No more values:,\n" * 5,
+    "WinCC trends": "T_OUT Time,T_OUT ValueY,P_OUT Time,P_OUT ValueY\n" + PAIRED_ROWS,
     "value before time": f"T_OUT,Time,P_OUT,Time\n541.25,{FIRST},124.5,{SECOND}\n542.5,{SECOND},,\n",
     "workbook": workbook(PI=[[None, "T_OUT", None, "P_OUT"], [FIRST, 541.25, SECOND, 124.5], [SECOND, 542.5]]),
 }
@@ -220,6 +239,13 @@ QUALITIES = {
         f"time,T_OUT,P_OUT,T_OUT.Quality,P_OUT.Quality\n{FIRST},541.25,124,192,192\n{SECOND},0,,8,192\n",
         {},
     ),
+    "any heading over words": (marked("Tag,Time,Value,State", PLAIN[1], "Good", "Bad"), {}),
+    "the setting over a heading": (marked("Tag,Time,Value,Confidence", PLAIN[1], 95, 0), {"quality": (95, 100)}),
+    "wide, other names": (
+        f"time,T_OUT,P_OUT,Quality T_OUT,P_OUT.Q\n{FIRST},541.25,124,192,192\n{SECOND},0,,8,192\n",
+        {},
+    ),
+    "wide, leading": (f"time,Quality,T_OUT,Quality,P_OUT\n{FIRST},Good,541.25,Good,124\n{SECOND},Bad,0,Good,\n", {}),
     "wide, following": (f"time,T_OUT,Status,P_OUT,Status\n{FIRST},541.25,Good,124,Good\n{SECOND},0,Bad,,Good\n", {}),
 }
 
@@ -242,6 +268,13 @@ def test_a_reading_of_bad_quality_is_a_counted_gap(read, content, options):
         (marked(*PLAIN, 5000, 1), "belong to no known historian"),
         (marked("tag,time,value,unit", PLAIN[1], "degF", "degF"), "is in degF here"),
         (long("tag,time,a,b", "{tag},{time},{value},1"), "not clear which column holds the values"),
+        (long("Tag,Time,Value [degF]", "{tag},{time},{value}"), "is in degF here"),
+        (f"Unit,°F\nTime,T_OUT\n{FIRST},1005\n", "is in °F here"),
+        (long("Tag,Time,Value (min),Value (max)", "{tag},{time},1,2"), "several columns of values"),
+        ("Date,Time,T_OUT\n" + "".join(f"2024-03-15,00{at}5,540\n" for at in range(6)), "no time of day"),
+        ("time,T_OUT\n24-03-13 23:00,540\n24-03-14 00:00,540\n", "two-digit year"),
+        ("time\tT_OUT\n13.03.2024 00:00\t1.010\n", "numbers are ambiguous"),
+        ("time,T_OUT\n638458848000000000,540\n", 'no table of readings.*starts with "638458848'),
         (WIDE.to_parquet()[:-20], "damaged or cut short"),
         (workbook(Data=[["Time", "T_OUT"], *ROWS])[:-30], "damaged or cut short"),
         (workbook(Notes=[["Nothing", "here"]]), "no sheet has a table"),
@@ -270,6 +303,26 @@ def test_a_stray_cell_in_a_far_corner_is_refused_before_the_sheet_is_loaded(read
 def test_text_or_an_error_in_a_workbook_is_a_gap_with_its_row(read, text):
     found = read(workbook(PI=[[], [None, "Time", "T_OUT"], [None, FIRST, 541.25], [None, SECOND, text]]))
     assert (found, read.rejects) == ({"T_OUT": MARKED["T_OUT"]}, [f'1 left out: T_OUT holds "{text}" (row 4).'])
+
+
+def test_numbers_can_be_the_names_of_tags(read):
+    aliases = {"30001": "T_OUT", "40001": "P_OUT"}
+    assert read(WIDE.set_axis(list(aliases), axis=1).to_csv(), aliases=aliases) == WHOLE
+
+
+def test_a_heading_that_says_utc_outranks_the_plants_zone(read):
+    assert read(WIDE.rename_axis("Timestamp (UTC)").to_csv(), timezone=ZoneInfo("Europe/Berlin")) == WHOLE
+
+
+def test_rows_without_a_tag_and_sheets_that_overlap_are_reported(read):
+    read(f"tag,time,value\nT_OUT,{FIRST},540\n,{SECOND},541\n")
+    assert read.rejects == ["1 left out: the row names no tag (line 3)."]
+    read(
+        workbook(
+            Data=[["Time", "T_OUT"], *(row[:2] for row in ROWS)], Daily=[["Time", "T_OUT"], [FIRST, 1], [SECOND, 2]]
+        )
+    )
+    assert "replaces those readings" in read.reports[1].caution
 
 
 def test_a_lone_value_column_takes_its_tag_from_the_title_or_the_files_name(read):

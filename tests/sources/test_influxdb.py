@@ -85,6 +85,15 @@ def test_names_stay_text_as_fields_and_as_tag_values(bench, influx, name):
     assert (bench.stored("T").values.tolist(), bench.stored("P").values.tolist()) == ([1], [2])
 
 
+def test_series_may_follow_each_other_but_not_interleave(bench, influx):
+    times = expected(6)[0]
+    influx.write(
+        f"boiler,host={at // 3} T=540 {time}\nboiler,unit={at % 2} P=5 {time}" for at, time in enumerate(times)
+    )
+    with poller(bench, source(influx)) as polled:
+        assert (added(polled), list(polled.problems)) == (6, ["P"])
+
+
 def test_two_units_in_one_field_are_not_mixed(bench, influx):
     influx.write([f"boiler,unit={unit} T={540 + unit},Q=true {START_SECONDS * 10**6}" for unit in (1, 2)])
     with poller(bench, source(influx, 'tags = ["T", "Q"]')) as polled:
@@ -162,7 +171,7 @@ class Flux:
         ]
         head = (
             "#datatype,string,long,dateTime:RFC3339,double,string\r\n#group,false,false,false,false,true\r\n"
-            "#default,_result,,,,\r\n,result,table,_time,_value,host\r\n"
+            "#default,_result,,,,\r\n,result,table,_time,_value,status\r\n"
         )
         error = (
             f"\r\n#datatype,string,string\r\n#group,true,true\r\n#default,,\r\n,error,reference\r\n,{self.failure},\r\n"
