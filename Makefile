@@ -17,8 +17,9 @@ lint: $(VENV)/.tools
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: $(VENV)/.product
+bench: $(VENV)/.tools
 	$(BIN)/python benchmarks/tube_engine.py
+	$(BIN)/python benchmarks/fatigue.py
 	$(BIN)/python benchmarks/whole_assessment.py
 	$(BIN)/python -m benchmarks.live_service
 	$(BIN)/python -m benchmarks.large_import

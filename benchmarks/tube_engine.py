@@ -62,12 +62,12 @@ def report(title, plant_text, readings):
         grid, tags = Grid(plant, intake.timeline), plant.tags_in_use()
         conditions = list(grid.chunks(tags, grid.first, grid.stop, chunk_length(len(tags) + model.width)))
     opening = model.open(lambda: iter(conditions))
-    model.advance(opening, conditions[0])  # compiles
+    model.advance(opening, conditions[0], [])  # compiles
     seconds = []
     for _ in range(REPEATS):
         state, started = opening, time.perf_counter()
         for chunk in conditions:
-            state = model.advance(state, chunk)
+            state = model.advance(state, chunk, [])
         seconds.append(time.perf_counter() - started)
     rate = TUBES * sum(chunk.steps for chunk in conditions) / statistics.median(seconds)
     print(f"{title}: {rate / 1e6:.1f} million tube-steps a second, {rate / TARGET:.2f} times the target")

@@ -1,4 +1,4 @@
-"""Tube metal temperature, code margin and creep life from a boiler's sensor history.
+"""Metal temperature, code margin, creep and fatigue life from a boiler's sensor history.
 
 ``load_plant`` and ``assess`` do the main job. The rest is the physics that is handy in a notebook, in SI units.
 """
@@ -11,6 +11,7 @@ from physics.version import VERSION
 
 if TYPE_CHECKING:
     from boilerlife.api import assess as assess
+    from boilerlife.api import events as events
     from boilerlife.api import to_si as to_si
     from physics.codes.asme_section_i import allowable_tube_pressure as allowable_tube_pressure
     from physics.codes.asme_section_i import required_tube_wall as required_tube_wall
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from physics.components.tube.steady import tube_temperatures as tube_temperatures
     from physics.damage.creep import equivalent_time as equivalent_time
     from physics.damage.creep import hoop_stress as hoop_stress
+    from physics.damage.rainflow import rainflow as rainflow
     from physics.materials.library import material as material
     from physics.materials.library import materials as materials
     from physics.materials.material import Material as Material
@@ -36,10 +38,12 @@ _HOMES = {
     "allowable_tube_pressure": "physics.codes.asme_section_i",
     "assess": "boilerlife.api",
     "equivalent_time": "physics.damage.creep",
+    "events": "boilerlife.api",
     "hoop_stress": "physics.damage.creep",
     "load_plant": "service.plant.loading",
     "material": "physics.materials.library",
     "materials": "physics.materials.library",
+    "rainflow": "physics.damage.rainflow",
     "required_tube_wall": "physics.codes.asme_section_i",
     "to_si": "boilerlife.api",
     "tube_temperatures": "physics.components.tube.steady",

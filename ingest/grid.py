@@ -20,33 +20,43 @@ def to_grid(times: Integers, values: Floats, rule: TagRule, step: float, first_s
     """
     # Whole microseconds from the chunk's start keep every step's arithmetic the same wherever the chunk begins.
     width = round(step * MICROSECONDS)
-    area, covered = np.zeros(steps), np.zeros(steps)
+    area, covered, spacing, high_at, low_at = np.zeros((5, steps))
     edges, highest, lowest = np.full(steps + 1, np.nan), np.full(steps, -np.inf), np.full(steps, np.inf)
-    offsets = times - first_step * width
-    compiled(_place_readings)(offsets, values, width, edges, highest, lowest)
-    compiled(_join_readings)(
-        offsets, values, width, round(rule.max_gap * MICROSECONDS), rule.is_stepped, edges, area, covered
-    )
-    starts, ends = edges[:-1], edges[1:]
-    return Trace(
-        mean=area / np.where(covered > 0, covered, np.nan),
-        high=np.where(np.isfinite(highest) & ~(highest <= np.fmax(starts, ends)), highest, starts),
-        low=np.where(np.isfinite(lowest) & ~(lowest >= np.fmin(starts, ends)), lowest, starts),
-        covered=covered / MICROSECONDS,
-    )
+    offsets, max_gap = times - first_step * width, round(rule.max_gap * MICROSECONDS)
+    compiled(_place_readings)(offsets, values, width, edges, (highest, lowest, high_at, low_at))
+    compiled(_join_readings)(offsets, values, width, max_gap, rule.is_stepped, edges, (area, covered, spacing))
+    trace = Trace(area, highest, lowest, covered, edges[:-1], edges[1:], high_at, low_at, spacing)
+    compiled(_finish)(trace)
+    return trace
+
+
+def _finish(trace: Trace) -> None:
+    """Turns sums into means, and drops the extremes that do not lie beyond both ends of their step."""
+    for step in range(len(trace.mean)):
+        start, end, high, low = trace.start[step], trace.end[step], trace.high[step], trace.low[step]
+        if high == -math.inf or high <= start or high <= end:
+            trace.high[step], trace.high_at[step] = start, 0.0
+        if low == math.inf or low >= start or low >= end:
+            trace.low[step], trace.low_at[step] = start, 0.0
+        trace.mean[step] = trace.mean[step] / trace.covered[step] if trace.covered[step] > 0 else math.nan
+        trace.covered[step] /= MICROSECONDS
 
 
 def _place_readings(
-    times: Integers, values: Floats, width: int, edges: Floats, highest: Floats, lowest: Floats
+    times: Integers, values: Floats, width: int, edges: Floats, extremes: tuple[Floats, Floats, Floats, Floats]
 ) -> None:
     """Notes each reading that falls on the edge of a step, and the extremes of those that fall inside one."""
+    highest, lowest, high_at, low_at = extremes
     for index in range(len(times)):
         step, value = times[index] // width, values[index]
         if times[index] == step * width:
             if 0 <= step < len(edges):
                 edges[step] = value
-        elif 0 <= step < len(highest) and not math.isnan(value):
-            highest[step], lowest[step] = max(highest[step], value), min(lowest[step], value)
+        elif 0 <= step < len(highest):
+            if value > highest[step]:
+                highest[step], high_at[step] = value, (times[index] - step * width) / width
+            if value < lowest[step]:
+                lowest[step], low_at[step] = value, (times[index] - step * width) / width
 
 
 def _join_readings(
@@ -56,10 +66,10 @@ def _join_readings(
     max_gap: int,
     is_stepped: bool,
     edges: Floats,
-    area: Floats,
-    covered: Floats,
+    sums: tuple[Floats, Floats, Floats],
 ) -> None:
     """Integrates the line between each two neighbouring readings over the steps that it crosses."""
+    area, covered, spacing = sums
     for index in range(len(times) - 1):
         start, end, value = times[index], times[index + 1], values[index]
         slope = 0.0 if is_stepped else (values[index + 1] - value) / (end - start)
@@ -72,3 +82,4 @@ def _join_readings(
             if step < len(area):
                 area[step] += (right - left) * (value + slope * ((left - start) + (right - start)) / 2)
                 covered[step] += right - left
+                spacing[step] = (end - start) / MICROSECONDS

@@ -5,13 +5,26 @@ from collections.abc import Sequence
 import numpy as np
 
 from physics.arrays import Floats
-from physics.components.conditions import Trace
+from physics.components.conditions import TRACE_VALUES, Trace
 
 
 def median(traces: Sequence[Trace]) -> Trace:
     """Of those that are known in each step. One wrong sensor of three does not move it."""
-    means, highs, lows, covered = (np.stack(channel) for channel in zip(*traces, strict=True))
-    return Trace(_median(means), _median(highs), _median(lows), covered.max(axis=0))
+    each = Trace(*(np.stack(channel) for channel in zip(*traces, strict=True)))
+    values = {name: _median(getattr(each, name)) for name in TRACE_VALUES}
+    high_at, low_at = (
+        _place_of(*found)
+        for found in ((values["high"], each.high, each.high_at), (values["low"], each.low, each.low_at))
+    )
+    return Trace(
+        **values, covered=each.covered.max(axis=0), high_at=high_at, low_at=low_at, spacing=each.spacing.max(axis=0)
+    )
+
+
+def _place_of(middle: Floats, extremes: Floats, places: Floats) -> Floats:
+    """That of the sensor whose extreme is nearest to the median."""
+    nearest = np.nan_to_num(np.abs(extremes - middle), nan=np.inf).argmin(axis=0)
+    return np.take_along_axis(places, nearest[None], 0).reshape(-1)
 
 
 def _median(values: Floats) -> Floats:

@@ -14,7 +14,7 @@ from ingest.quality import SPIKE_SPAN, TagRule
 from ingest.readings import Series
 from physics.arrays import Flags, Floats, Integers, Record, Records
 from physics.compiler import compiled
-from physics.components.conditions import Trace
+from physics.components.conditions import TRACE_VALUES, Trace
 from physics.errors import listing
 from physics.units.constants import DAY, HOUR
 from physics.units.display import hours_text
@@ -110,8 +110,8 @@ class Sieve:
 
 
 def without(trace: Trace, is_frozen: Flags) -> Trace:
-    mean, high, low = (np.where(is_frozen, np.nan, values) for values in trace[:3])
-    return Trace(mean, high, low, np.where(is_frozen, 0.0, trace.covered))
+    values = {name: np.where(is_frozen, np.nan, getattr(trace, name)) for name in TRACE_VALUES}
+    return trace._replace(**values, covered=np.where(is_frozen, 0.0, trace.covered))
 
 
 def _pegged(values: Floats, may_enter: Flags, first: int, carried: float) -> Flags:

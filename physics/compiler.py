@@ -12,11 +12,18 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Division by zero gives infinity. Of the fast-math licences only fused multiply-add is safe beside NaN.
 _OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}}
 _REORDERED: set[object] = set()
+_SELDOM: set[object] = set()
 
 
 def sums_in_any_order(function: Function) -> Function:
     """Lets the compiler reorder a function's additions, without which a sum cannot use vector instructions."""
     _REORDERED.add(function)
+    return function
+
+
+def seldom_called(function: Function) -> Function:
+    """Keeps a function's code out of the loops that call it, where it would only be in the way."""
+    _SELDOM.add(function)
     return function
 
 
@@ -32,14 +39,14 @@ def _compile(function: FunctionType) -> Any:
     called = list(dict.fromkeys(_with_callees(function)))
     for callee in called:
         _register(callee)
-    # numba's cache notices a change in one file only, but it does key on the values in a closure.
-    fingerprint = hashlib.sha256(repr([_definition(callee) for callee in called]).encode()).hexdigest()
+    fingerprint = hashlib.sha256(repr([_definition(callee) for callee in called]).encode()).hexdigest()[:16]
 
     def entry(*arguments: Any) -> Any:
-        _ = fingerprint
         return function(*arguments)
 
-    entry.__qualname__ = entry.__name__ = function.__name__
+    # numba's cache notices a change in one file only, and an old index may name types that are gone. So each
+    # version has cache files of its own.
+    entry.__qualname__ = entry.__name__ = f"{function.__name__}_{fingerprint}"
     try:
         return numba.njit(entry, cache=True, nogil=True, **_OPTIONS)
     except RuntimeError:  # no folder is writable
@@ -52,7 +59,7 @@ def _register(function: FunctionType) -> None:
 
     options = _OPTIONS | {"fastmath": {"contract", "reassoc"}} if function in _REORDERED else _OPTIONS
     # Kernels allocate nothing, and reference counts on their arrays would cost more than the arithmetic.
-    register_jitable(forceinline=True, _nrt=False, **options)(function)
+    register_jitable(forceinline=function not in _SELDOM, _nrt=False, **options)(function)
 
 
 def _named(function: FunctionType) -> list[object]:

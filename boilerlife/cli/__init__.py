@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from boilerlife.cli import calc, library, plant, simulation, store
+from boilerlife.cli import calc, events, library, plant, simulation, store
 from boilerlife.cli.common import BAD_INPUT, FAILED
 from physics.errors import InputError
 from physics.version import VERSION
@@ -19,6 +19,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "init": plant.init,
     "check": plant.check,
     "assess": plant.assess,
+    "events": events.events,
     "import": store.import_,
     "pull": store.pull,
     "serve": store.serve,
@@ -43,7 +44,7 @@ def _show_version(wanted: bool) -> None:
 def _options(
     version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
 ) -> None:
-    """Tube metal temperature, code margin and creep life from a boiler's sensor history."""
+    """Metal temperature, code margin, creep and fatigue life from a boiler's sensor history."""
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

@@ -1,38 +1,31 @@
 """The calc commands: single calculations that need no data file."""
 
-import re
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from boilerlife.cli.common import AsJson, OwnMaterials, Units, named_material, print_json, read_option
+from boilerlife.cli import calc_thick
+from boilerlife.cli.calc_common import METAL_TEMPERATURE, SIZE, MaterialName, optional, read_all, show, system_of
+from boilerlife.cli.common import AsJson, OwnMaterials, Units, named_material, read_option
 from physics.errors import InputError
 from physics.units import measures
 from physics.units.constants import INCH, PSI, RANKINE, ZERO_FAHRENHEIT
 
 if TYPE_CHECKING:
-    from physics.components.tube.calculations import Calculation, Overlay
+    from physics.components.tube.calculations import Overlay
     from physics.materials.material import Material
-    from physics.units.display import UnitSystem
 
 app = typer.Typer(no_args_is_help=True, help="Single calculations, with no data file.", rich_markup_mode=None)
 
-_SIZE = measures.LENGTH.within(1e-6, 2)
 _PRESSURE = measures.PRESSURE.within(1e3, 100e6)
 _COEFFICIENT = measures.COEFFICIENT.within(0.01, 1e12)
-_METAL_TEMPERATURE = measures.TEMPERATURE.within(273.15, 1273.15)
 
-MaterialName = Annotated[str, typer.Option("--material", help="The base metal, such as T22.")]
 Diameter = Annotated[str, typer.Option(help='Over the clad, if any, such as "2 in".')]
 CladName = Annotated[str | None, typer.Option("--clad", help="The clad's material, such as 625.")]
 CladThickness = Annotated[str, typer.Option()]
 CladHotterBy = Annotated[str, typer.Option(help='How much hotter the clad runs than the base, such as "50 degF".')]
-
-
-def _optional(help_text: str) -> Any:
-    return typer.Option(help=help_text, show_default=False)
 
 
 @app.command()
@@ -42,13 +35,13 @@ def scale(
     wall: Annotated[str, typer.Option(help="Base metal, as new.")],
     fluid_temperature: Annotated[str, typer.Option(help="Of the steam or water.")],
     film_coefficient: Annotated[str, typer.Option(help="On the inside.")],
-    flux: Annotated[str | None, _optional("On the outside surface; or give the gas temperature.")] = None,
-    gas_temperature: Annotated[str | None, _optional("With a gas coefficient or an overall coefficient.")] = None,
-    gas_coefficient: Annotated[str | None, _optional("On the outside.")] = None,
-    overall_coefficient: Annotated[str | None, _optional("From gas to fluid, for the clean, bare tube.")] = None,
-    oxide: Annotated[list[str] | None, _optional("A thickness. Repeatable.  [default: 0 to 20 mil, or 500 um]")] = None,
-    conductivity: Annotated[str | None, _optional("The base metal's, in place of the library's.")] = None,
-    oxide_conductivity: Annotated[str | None, _optional("In place of the library's.")] = None,
+    flux: Annotated[str | None, optional("On the outside surface; or give the gas temperature.")] = None,
+    gas_temperature: Annotated[str | None, optional("With a gas coefficient or an overall coefficient.")] = None,
+    gas_coefficient: Annotated[str | None, optional("On the outside.")] = None,
+    overall_coefficient: Annotated[str | None, optional("From gas to fluid, for the clean, bare tube.")] = None,
+    oxide: Annotated[list[str] | None, optional("A thickness. Repeatable.  [default: 0 to 20 mil, or 500 um]")] = None,
+    conductivity: Annotated[str | None, optional("The base metal's, in place of the library's.")] = None,
+    oxide_conductivity: Annotated[str | None, optional("In place of the library's.")] = None,
     clad: CladName = None,
     clad_thickness: CladThickness = "0.070 in",
     plant: OwnMaterials = None,
@@ -61,14 +54,14 @@ def scale(
 
     metal = _with_conductivities(named_material(material, plant), conductivity, oxide_conductivity)
     given = {
-        "outside_diameter": (outside_diameter, _SIZE),
-        "wall": (wall, _SIZE),
-        "fluid_temperature": (fluid_temperature, _METAL_TEMPERATURE),
+        "outside_diameter": (outside_diameter, SIZE),
+        "wall": (wall, SIZE),
+        "fluid_temperature": (fluid_temperature, METAL_TEMPERATURE),
         "film_coefficient": (film_coefficient, _COEFFICIENT),
         "flux": (flux, measures.HEAT_FLUX),
         "gas_temperature": (gas_temperature, measures.TEMPERATURE),
         "gas_coefficient": (gas_coefficient, _COEFFICIENT),
-        "clad_thickness": (clad_thickness if clad else None, _SIZE),
+        "clad_thickness": (clad_thickness if clad else None, SIZE),
     }
     tube = {
         key: read_option(f"--{key.replace('_', '-')}", text, kind)
@@ -85,10 +78,10 @@ def scale(
             tube["film_coefficient"],
             float(metal.conductivity.value(tube["fluid_temperature"])),
         )
-    system = units or _system_of(outside_diameter)
+    system = units or system_of(outside_diameter)
     spacing = 0.002 * INCH if system == "US" else 50e-6
-    oxides = _read_all("--oxide", oxide, measures.LENGTH) or [spacing * count for count in range(11)]
-    _show(scale_sweep(metal, oxides, clad=named_material(clad, plant) if clad else None, **tube), as_json, system)
+    oxides = read_all("--oxide", oxide, measures.LENGTH) or [spacing * count for count in range(11)]
+    show(scale_sweep(metal, oxides, clad=named_material(clad, plant) if clad else None, **tube), as_json, system)
 
 
 @app.command()
@@ -109,12 +102,12 @@ def wall(
 
     calculation = required_wall(
         named_material(material, plant),
-        read_option("--outside-diameter", outside_diameter, _SIZE),
+        read_option("--outside-diameter", outside_diameter, SIZE),
         read_option("--pressure", pressure, _PRESSURE),
-        read_option("--temperature", temperature, _METAL_TEMPERATURE),
+        read_option("--temperature", temperature, METAL_TEMPERATURE),
         _overlay(clad, clad_thickness, clad_hotter_by, plant) if clad else None,
     )
-    _show(calculation, as_json, units or _system_of(outside_diameter))
+    show(calculation, as_json, units or system_of(outside_diameter))
 
 
 @app.command()
@@ -123,9 +116,9 @@ def clad_matrix(
     clad: Annotated[str, typer.Option(help="The clad's material.")] = "alloy-625",
     clad_thickness: CladThickness = "0.070 in",
     clad_hotter_by: CladHotterBy = "0 K",
-    outside_diameter: Annotated[list[str] | None, _optional("Repeatable.  [default: 1 to 2.5 in]")] = None,
-    pressure: Annotated[list[str] | None, _optional("Repeatable.  [default: 2000 to 4200 psig]")] = None,
-    temperature: Annotated[list[str] | None, _optional("Repeatable.  [default: 650 to 1100 degF]")] = None,
+    outside_diameter: Annotated[list[str] | None, optional("Repeatable.  [default: 1 to 2.5 in]")] = None,
+    pressure: Annotated[list[str] | None, optional("Repeatable.  [default: 2000 to 4200 psig]")] = None,
+    temperature: Annotated[list[str] | None, optional("Repeatable.  [default: 650 to 1100 degF]")] = None,
     plant: OwnMaterials = None,
     as_json: AsJson = False,
     units: Units = None,
@@ -139,21 +132,21 @@ def clad_matrix(
     calculation = opportunity_matrix(
         metal,
         _overlay(clad, clad_thickness, clad_hotter_by, plant),
-        _read_all("--outside-diameter", outside_diameter, _SIZE) or [INCH * quarters / 4 for quarters in range(4, 11)],
-        _read_all("--pressure", pressure, _PRESSURE) or [PSI * psig for psig in (2000, 2400, 2800, 3200, 3600, 4200)],
-        _read_all("--temperature", temperature, _METAL_TEMPERATURE) or usual or [hottest],
+        read_all("--outside-diameter", outside_diameter, SIZE) or [INCH * quarters / 4 for quarters in range(4, 11)],
+        read_all("--pressure", pressure, _PRESSURE) or [PSI * psig for psig in (2000, 2400, 2800, 3200, 3600, 4200)],
+        read_all("--temperature", temperature, METAL_TEMPERATURE) or usual or [hottest],
     )
-    _show(calculation, as_json, units or _system_of(outside_diameter[0] if outside_diameter else "1 in"))
+    show(calculation, as_json, units or system_of(outside_diameter[0] if outside_diameter else "1 in"))
 
 
 @app.command()
 def rupture(
     material: MaterialName,
     temperature: Annotated[list[str], typer.Option(help="At mid-wall. Repeatable.")],
-    stress: Annotated[str | None, _optional("Or give the pressure, diameter and wall.")] = None,
-    pressure: Annotated[str | None, _optional("In the tube.")] = None,
-    outside_diameter: Annotated[str | None, _optional("Of the base metal.")] = None,
-    wall: Annotated[str | None, _optional("Today's.")] = None,
+    stress: Annotated[str | None, optional("Or give the pressure, diameter and wall.")] = None,
+    pressure: Annotated[str | None, optional("In the tube.")] = None,
+    outside_diameter: Annotated[str | None, optional("Of the base metal.")] = None,
+    wall: Annotated[str | None, optional("Today's.")] = None,
     plant: OwnMaterials = None,
     as_json: AsJson = False,
     units: Units = None,
@@ -165,15 +158,13 @@ def rupture(
     if stress and not (pressure or outside_diameter or wall):
         hoop = read_option("--stress", stress, measures.STRESS)
     elif pressure and outside_diameter and wall and not stress:
-        diameter = read_option("--outside-diameter", outside_diameter, _SIZE)
-        thickness = read_option("--wall", wall, _SIZE.within(1e-6, diameter / 2))
+        diameter = read_option("--outside-diameter", outside_diameter, SIZE)
+        thickness = read_option("--wall", wall, SIZE.within(1e-6, diameter / 2))
         hoop = hoop_stress(read_option("--pressure", pressure, _PRESSURE), diameter, thickness)
     else:
         raise InputError("Give either --stress, or all of --pressure, --outside-diameter and --wall.")
-    temperatures = _read_all("--temperature", temperature, _METAL_TEMPERATURE)
-    _show(
-        rupture_life(named_material(material, plant), temperatures, hoop), as_json, units or _system_of(temperature[0])
-    )
+    temperatures = read_all("--temperature", temperature, METAL_TEMPERATURE)
+    show(rupture_life(named_material(material, plant), temperatures, hoop), as_json, units or system_of(temperature[0]))
 
 
 @app.command()
@@ -189,12 +180,12 @@ def oxide_temperature(
     from physics.components.tube.calculations import implied_temperature
 
     time = read_option("--hours", f"{hours} h" if hours.isdigit() else hours, measures.DURATION.within(3600, 1e10))
-    calculation = implied_temperature(named_material(material, plant), read_option("--oxide", oxide, _SIZE), time)
-    _show(calculation, as_json, units or _system_of(oxide))
+    calculation = implied_temperature(named_material(material, plant), read_option("--oxide", oxide, SIZE), time)
+    show(calculation, as_json, units or system_of(oxide))
 
 
-def _read_all(option: str, texts: list[str] | None, measure: measures.Measure) -> list[float]:
-    return [read_option(option, text, measure) for text in texts or ()]
+for _command in (calc_thick.fatigue, calc_thick.ramp, calc_thick.pipe, calc_thick.sleeve):
+    app.command()(_command)
 
 
 def _overlay(name: str, thickness: str, hotter_by: str, plant: Path | None) -> "Overlay":
@@ -202,7 +193,7 @@ def _overlay(name: str, thickness: str, hotter_by: str, plant: Path | None) -> "
 
     return Overlay(
         named_material(name, plant),
-        read_option("--clad-thickness", thickness, _SIZE),
+        read_option("--clad-thickness", thickness, SIZE),
         read_option("--clad-hotter-by", hotter_by, measures.TEMPERATURE.difference().within(0, 500)),
     )
 
@@ -217,19 +208,3 @@ def _with_conductivities(metal: "Material", conductivity: str | None, oxide_cond
         value = read_option("--oxide-conductivity", oxide_conductivity, measures.CONDUCTIVITY)
         metal = replace(metal, oxide_conductivity=Figure(value, "The command line", "unverified"))
     return metal
-
-
-def _system_of(quantity: str) -> "UnitSystem":
-    """The answer comes in the units that the question was asked in."""
-    return "US" if re.search(r'(in|inch|inches|mils?|f|")\s*$', quantity, re.IGNORECASE) else "SI"
-
-
-def _show(calculation: "Calculation", as_json: bool, system: "UnitSystem") -> None:
-    from dashboards.terminal.calculation import print_calculation
-    from dashboards.terminal.console import terminal
-    from physics.units.display import DISPLAY
-
-    if as_json:
-        print_json(asdict(calculation))
-    else:
-        print_calculation(terminal(), calculation, DISPLAY[system])

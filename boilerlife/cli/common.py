@@ -18,10 +18,19 @@ if TYPE_CHECKING:
 FAILED, BAD_INPUT = 1, 2
 
 PlantFile = Annotated[Path, typer.Argument(metavar="PLANT", help="The plant file (TOML).")]
+ReadingFiles = Annotated[
+    list[Path] | None, typer.Argument(metavar="[FILE]...", help="Files of readings; later ones correct earlier.")
+]
+DataFolder = Annotated[Path | None, typer.Option(metavar="DIR", help="Use this data folder's history instead.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")]
 Force = Annotated[bool, typer.Option("--force", help="Replace files that exist.")]
 Units = Annotated[Literal["SI", "US"] | None, typer.Option(case_sensitive=False, help="The units of the table.")]
 OwnMaterials = Annotated[Path | None, typer.Option("--plant", help="A plant file whose own materials count too.")]
+
+
+def require_files_or_store(files: list[Path] | None, data: Path | None) -> None:
+    if bool(files) == bool(data):
+        raise InputError("Give either files of readings, or --data DIR. `boilerlife import` adds files to a store.")
 
 
 def print_json(data: object) -> None:

@@ -6,7 +6,17 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from boilerlife.cli.common import AsJson, Force, PlantFile, Units, progress_bar, writing
+from boilerlife.cli.common import (
+    AsJson,
+    DataFolder,
+    Force,
+    PlantFile,
+    ReadingFiles,
+    Units,
+    progress_bar,
+    require_files_or_store,
+    writing,
+)
 from physics.errors import InputError
 
 if TYPE_CHECKING:
@@ -64,10 +74,8 @@ def check(
 
 def assess(
     plant_file: PlantFile,
-    files: Annotated[
-        list[Path] | None, typer.Argument(metavar="[FILE]...", help="Files of readings; later ones correct earlier.")
-    ] = None,
-    data: Annotated[Path | None, typer.Option(metavar="DIR", help="Assess this data folder's history instead.")] = None,
+    files: ReadingFiles = None,
+    data: DataFolder = None,
     as_json: AsJson = False,
     report: Annotated[Path | None, typer.Option(metavar="OUT.html", help="Write a report too.")] = None,
     units: Units = None,
@@ -76,8 +84,7 @@ def assess(
     """Assess every component, over files (which stores nothing) or over the stored history."""
     from service.plant.loading import load_plant
 
-    if bool(files) == bool(data):
-        raise InputError("Give either files of readings, or --data DIR. `boilerlife import` adds files to a store.")
+    require_files_or_store(files, data)
     if report and report.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"--report {report} is not a web page. Give a name that ends in .html.")
     plant = load_plant(plant_file)

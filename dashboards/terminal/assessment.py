@@ -1,7 +1,7 @@
 """An assessment as a ranked table, with what the reader must know about each component."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from rich.console import Console
@@ -23,17 +23,24 @@ _COLUMNS = (
     Column("wall_mm", "Wall"),
     Column("required_wall_mm", "Code\nwall"),
     Column("code_margin", "Code\nmargin"),
-    Column("creep_damage", "Life\nused"),
-    Column("creep_damage_mean", "Life\nused,\nmean"),
+    Column("creep_damage", "Creep\nlife\nused"),
+    Column("fatigue_damage", "Fatigue\nlife\nused"),
     Column("coverage", "Data\ncoverage"),
 )
-_SHARES = ("code_margin", "creep_damage", "creep_damage_mean", "coverage")
-_LEFT_OUT_WHEN_NARROW = ("service_temperature_c", "required_wall_mm", "creep_damage_mean")
+_SHARES = ("code_margin", "creep_damage", "fatigue_damage", "coverage")
+_LEFT_OUT_WHEN_NARROW = ("service_temperature_c", "required_wall_mm", "oxide_um")
+_CHECK_COLUMNS = (
+    Column("part", "Check", is_text=True),
+    Column("clause", "Clause", is_text=True),
+    Column("design_pressure_mpa", "For"),
+    Column("allowable_pressure_mpa", "Allowable"),
+    Column("margin", "Margin"),
+)
 _TUBES_SHOWN = 5
 _KEY = (
-    "Metal peak is the hottest fire-side surface. Metal service is the mid-wall temperature of the last 1,000 h on "
-    "load, at which the code wall and margin are checked. Life used is the creep life fraction on the minimum "
-    "rupture curve; mean is that on the mean curve."
+    "Metal peak is the hottest surface. Metal service is the mid-wall temperature of the last 1,000 h on load, at "
+    "which the code wall and margin are checked. Life used is on the minimum rupture curve and the design fatigue "
+    "curve, so an average part lasts well past 100 %."
 )
 
 
@@ -87,6 +94,10 @@ def _print_component(console: Console, component: ComponentResult, units: Displa
         print_wrapped(console, warning, "  ! ")
     for note in component.notes:
         print_wrapped(console, note, "  - ")
+    if len(component.checks) > 1:
+        console.print()
+        rows = [dict(check) | {"margin": percent_text(check.margin)} for check in component.checks]
+        console.print(plain_table(_CHECK_COLUMNS, rows, units))
     if component.tubes:
         tubes = sorted(component.tubes, key=urgency, reverse=True)
         console.print()
@@ -98,15 +109,25 @@ def _print_component(console: Console, component: ComponentResult, units: Displa
 def _story(component: ComponentResult, units: DisplayUnits) -> list[str]:
     sentences, rise = [], component.oxide_temperature_rise_k
     oxide, difference = unit_for("_um", units), unit_for("_k", units)
-    if rise and rise >= 1:
+    if rise and rise >= 1 and component.oxide_um:
         sentences.append(f"Oxide ({oxide.text(component.oxide_um)}) adds {difference.text(rise)} to the metal.")
-    shares = {"prior service": component.prior_creep_damage, "gaps": component.gap_creep_damage}
+    creep = {"prior service": component.prior_creep_damage, "gaps": component.gap_creep_damage}
+    fatigue = {"prior starts": component.prior_fatigue_damage, "gaps": component.gap_fatigue_damage}
+    fatigue["cycles that are still open"] = component.open_fatigue_damage
+    return (
+        sentences
+        + _origins("creep", component.creep_damage, creep)
+        + _origins("fatigue", component.fatigue_damage, fatigue)
+    )
+
+
+def _origins(mechanism: str, total: float | None, shares: Mapping[str, float | None]) -> list[str]:
+    if total is None or total < 0.001:
+        return []
     parts = [
-        f"{percent_text(damage / component.creep_damage)} is from {name}"
-        for name, damage in shares.items()
-        if component.creep_damage >= 0.001 and damage >= 0.01 * component.creep_damage
+        f"{percent_text(part / total)} is from {name}" for name, part in shares.items() if part and part >= 0.01 * total
     ]
-    return [*sentences, f"Of the life used, {' and '.join(parts)}."] if parts else sentences
+    return [f"Of the {mechanism}, {' and '.join(parts)}."] if parts else []
 
 
 def _provenance(assessment: Assessment) -> str:

@@ -8,8 +8,8 @@ from rich.console import Console
 from rich.table import Table
 
 from dashboards.terminal.console import Column, plain_table, print_wrapped, unit_for
-from physics.components.tube.calculations import Calculation
-from physics.units.display import DisplayUnits
+from physics.components.shared.calculation import Calculation
+from physics.units.display import DisplayUnits, percent_text
 
 _HEADINGS = {
     "case": "Case",
@@ -29,6 +29,19 @@ _HEADINGS = {
     "minimum_life_hours": "Minimum life\nh",
     "outside_diameter_mm": "Diameter",
     "pressure_mpa": "Pressure",
+    "stress_range_mpa": "Stress range",
+    "allowable_cycles": "Allowable\ncycles",
+    "mean_cycles": "Mean\ncycles",
+    "pressure_factor": "Pressure\nfactor",
+    "thermal_factor": "Thermal\nfactor",
+    "wall_difference_k": "Mean wall\nless bore",
+    "pressure_stress_mpa": "Pressure\nstress",
+    "thermal_stress_mpa": "Thermal\nstress",
+    "heating_k_min": "Heating",
+    "cooling_k_min": "Cooling",
+    "required_wall_mm": "Least wall",
+    "allowable_pressure_mpa": "Allowable\npressure",
+    "margin": "Margin",
 }
 _MARKS = {"yes": "* ", "with water backing": "w ", "too thin": ""}
 _MATRIX_KEY = (
@@ -45,7 +58,8 @@ def print_calculation(console: Console, calculation: Calculation, units: Display
         console.print()
         print_wrapped(console, _MATRIX_KEY.format(unit=units.wall.label))
     else:
-        console.print(plain_table(_columns(calculation.rows[0]), calculation.rows, units))
+        rows = [row | {"margin": percent_text(row.get("margin", 0.0))} for row in calculation.rows]
+        console.print(plain_table(_columns(calculation.rows[0]), rows, units))
         console.print()
     for warning in calculation.warnings:
         print_wrapped(console, warning, "! ")

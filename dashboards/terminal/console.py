@@ -10,14 +10,15 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from physics.units.constants import ZERO_CELSIUS
+from physics.units.constants import MINUTE, ZERO_CELSIUS
 from physics.units.display import DisplayUnit, DisplayUnits
 
 _WIDEST_TEXT = 110
-_NUMBER_AND_UNIT = re.compile(r"(?<=\d) (?=%|°|(?:K|h|min|in|mil|mm|µm|MPa|ksi|barg|psig)\b)")
+_NUMBER_AND_UNIT = re.compile(r"(?<=\d) (?=%|°|(?:K|K/min|h|min|in|mil|mm|µm|MPa|ksi|barg|psig)\b)")
 # How the end of a result's key names its unit: the kind of quantity, and the scale and offset to SI.
 _KEY_UNITS = {
     "pressure_mpa": ("pressure", 1e6, 0.0),
+    "_k_min": ("ramp_rate", 1 / MINUTE, 0.0),
     "_mpa": ("stress", 1e6, 0.0),
     "_c": ("temperature", 1.0, ZERO_CELSIUS),
     "_k": ("temperature_difference", 1.0, 0.0),

@@ -8,6 +8,7 @@ from rich.console import Console
 
 from dashboards.terminal.console import Column, plain_table, print_sections, print_wrapped
 from physics.damage.creep import RuptureCurve
+from physics.damage.fatigue import DesignCurve, Envelope
 from physics.damage.oxide import OxideLaw
 from physics.materials.material import Curve, Figure, Material, Rupture
 from physics.units.constants import HOUR, ZERO_CELSIUS
@@ -17,6 +18,7 @@ _LIFE = 100_000 * HOUR
 _OVERVIEW = {
     "rupture": "Rupture",
     "allowable_stress": "Allowable",
+    "fatigue": "Fatigue",
     "oxide": "Oxide law",
     "conductivity": "Conductivity",
 }
@@ -25,7 +27,11 @@ _SI_ONLY = {
     "specific_heat": DisplayUnit("J/(kg·K)", 1, 0),
     "poisson": DisplayUnit("", 1, 2),
 }
-_SHOWN_AS = {"allowable_stress": "stress", "oxide_conductivity": "conductivity", "oxidation_limit": "temperature"}
+_SHOWN_AS = {
+    **dict.fromkeys(("allowable_stress", "tensile_strength", "yield_strength"), "stress"),
+    "oxide_conductivity": "conductivity",
+    "oxidation_limit": "temperature",
+}
 
 
 def print_library(console: Console, library: Sequence[Material], units: DisplayUnits) -> None:
@@ -77,6 +83,12 @@ def _values(name: str, figure: Figure[Any], units: DisplayUnits) -> list[tuple[s
         return [
             ("Law", f"{point}; exponent {value.exponent:g}, activation energy {value.activation_energy / 1e3:g} kJ/mol")
         ]
+    if isinstance(value, DesignCurve):
+        points = zip(value.amplitudes, value.cycles, strict=True)
+        listed = "; ".join(f"{units.stress.number(amplitude)} for {cycles:,.0f}" for amplitude, cycles in points)
+        return [("Curve", f"amplitude in {units.stress.label} for so many cycles: {listed}")]
+    if isinstance(value, Envelope):
+        return [("Knee", f"fatigue {value.fatigue:g}, creep {value.creep:g}")]
     unit: DisplayUnit = _SI_ONLY.get(name) or getattr(units, _SHOWN_AS.get(name, name))
     if isinstance(value, Curve) and len(value.values) > 1:
         return [("Value", _by_temperature(value.temperatures, value.values, unit, units))]

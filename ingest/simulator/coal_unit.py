@@ -61,6 +61,9 @@ class CoalUnit:
             "RH_OUT_T": self._sensed(reheat),
             # No two tubes of a bank take quite the same share of the heat.
             **{tag: self._sensed(inlet + (outlet - inlet) * self._random.normal(1, 0.025)) for tag in THERMOCOUPLES},
+            # Steam that condenses heats the top of the drum sooner than the water heats its bottom.
+            "DRUM_TOP_T": self._sensed(self._lagged(drum, 8 * MINUTE)),
+            "DRUM_BOTTOM_T": self._sensed(self._lagged(drum, 25 * MINUTE)),
         }
 
     def _stops(self) -> Iterator[tuple[int, int, int]]:

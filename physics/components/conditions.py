@@ -25,6 +25,18 @@ class Trace(NamedTuple):
     low: Floats
     # The seconds that are known.
     covered: Floats
+    # The values at the two ends of the step.
+    start: Floats
+    end: Floats
+    # Where ``high`` and ``low`` lie, as shares of the step.
+    high_at: Floats
+    low_at: Floats
+    # The seconds between the readings that the step ends in.
+    spacing: Floats
+
+
+# The fields that are in the tag's unit.
+TRACE_VALUES = ("mean", "high", "low", "start", "end")
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from physics.arrays import Floats, Records
 from physics.components.conditions import Conditions
 from physics.components.inspection import Inspection
 from physics.components.metrics import Metric, Rule
-from physics.components.results import ComponentResult
+from physics.components.results import ComponentResult, Event
 from physics.components.signals import Signal
 from physics.components.status import StatusLimits
 from physics.units.display import DisplayUnits
@@ -73,14 +73,17 @@ class Model(Protocol):
     def open(self, replay: Replay) -> Records:
         """The state before the first reading, prior service included."""
 
-    def advance(self, state: Records, conditions: Conditions) -> Records:
-        """The state after the chunk. Chunks come in order, each step once."""
+    def advance(self, state: Records, conditions: Conditions, log: list[Event]) -> Records:
+        """The state after the chunk. Chunks come in order, each step once. Events that end are added to ``log``."""
 
-    def observe(self, state: Records, conditions: Conditions) -> tuple[Records, Floats]:
+    def observe(self, state: Records, conditions: Conditions, log: list[Event]) -> tuple[Records, Floats]:
         """As ``advance``, with the values of its metrics as [part, row, step]. NaN is unknown."""
 
     def inspect(self, state: Records, component: int, inspection: Inspection) -> Records:
         """The state as corrected by a measurement of the component with this index."""
+
+    def open_events(self, state: Records) -> list[Event]:
+        """Those that are still under way."""
 
     def summarise(self, state: Records, end: float, limits: StatusLimits) -> list[ComponentResult]:
         """One result per component, as of ``end``."""
@@ -97,3 +100,5 @@ class Kind:
     metrics: tuple[Metric, ...]
     # The rules that watch a component unless the plant file changes them.
     built_in_rules: Callable[[Any, StatusLimits], tuple[Rule, ...]]
+    result: type[ComponentResult] = ComponentResult
+    has_events: bool = False

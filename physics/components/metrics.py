@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 from physics.components.results import Figures
 from physics.units import measures
-from physics.units.constants import DAY, HOUR, YEAR, ZERO_CELSIUS
+from physics.units.constants import DAY, HOUR, MINUTE, YEAR, ZERO_CELSIUS
 from physics.units.display import DisplayUnits, hours_text, percent_text
 from physics.units.measures import Measure
 
@@ -44,6 +44,9 @@ TEMPERATURE_DIFFERENCE = Quantity(
     hysteresis=3.0,
 )
 HEAT_FLUX = Quantity(measures.HEAT_FLUX, "kW/m2", _shown_as("heat_flux"), 1e3)
+PRESSURE = Quantity(measures.PRESSURE, "MPa", _shown_as("pressure"), 1e6)
+STRESS = Quantity(measures.STRESS.difference(), "MPa", _shown_as("stress"), 1e6, hysteresis=10e6)
+RAMP_RATE = Quantity(measures.RAMP_RATE, "K/min", _shown_as("ramp_rate"), 1 / MINUTE, hysteresis=0.2 / MINUTE)
 WALL = Quantity(measures.LENGTH, "mm", _shown_as("wall"), 1e-3)
 OXIDE = Quantity(measures.LENGTH, "um", _shown_as("oxide"), 1e-6)
 SHARE = Quantity(measures.RATIO, "1", lambda value, _: percent_text(value), hysteresis=0.02)
@@ -54,6 +57,11 @@ SHARE_PER_YEAR = Quantity(
     lambda value, _: f"{100 * value * YEAR:,.0f} % a year",
     1 / YEAR,
 )
+
+
+def of_result(key: str, scale: float = 1.0) -> Callable[[Figures], float | None]:
+    """Reads a slow metric from a result, in SI."""
+    return lambda figures: None if (value := getattr(figures, key)) is None else value * scale
 
 
 @dataclass(frozen=True)

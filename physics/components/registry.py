@@ -1,9 +1,34 @@
 """Every kind of component. A new kind is added here and nowhere else."""
 
+from functools import partial
+
 from physics.components.kind import Kind
-from physics.components.tube.alarms import METRICS, built_in_rules
+from physics.components.shared.separate import SeparateModel
+from physics.components.sleeve import alarms as sleeve_alarms
+from physics.components.sleeve import engine as sleeve_engine
+from physics.components.sleeve import explanation as sleeve_explanation
+from physics.components.sleeve.description import Sleeve
+from physics.components.sleeve.summary import SleeveResult
+from physics.components.thick import alarms as thick_alarms
+from physics.components.thick import explanation as thick_explanation
+from physics.components.thick import state as thick_state
+from physics.components.thick.engine import ThickEngine
+from physics.components.thick.header import Header
+from physics.components.thick.pipe import Pipe
+from physics.components.thick.results import HeaderResult, PipeResult
+from physics.components.tube import alarms as tube_alarms
+from physics.components.tube import explanation as tube_explanation
 from physics.components.tube.description import Tube
-from physics.components.tube.explanation import explain
 from physics.components.tube.model import TubeModel
 
-KINDS = (Kind("tube", Tube, TubeModel, explain, METRICS, built_in_rules),)
+_thick_model = partial(SeparateModel, thick_state.STATE, ThickEngine)
+_thick = thick_explanation.explain, thick_alarms.METRICS, thick_alarms.built_in_rules
+_sleeve_model = partial(SeparateModel, sleeve_engine.STATE, sleeve_engine.SleeveEngine)
+_sleeve = sleeve_explanation.explain, sleeve_alarms.METRICS, sleeve_alarms.built_in_rules
+
+KINDS = (
+    Kind("tube", Tube, TubeModel, tube_explanation.explain, tube_alarms.METRICS, tube_alarms.built_in_rules),
+    Kind("header", Header, _thick_model, *_thick, HeaderResult, has_events=True),
+    Kind("pipe", Pipe, _thick_model, *_thick, PipeResult, has_events=True),
+    Kind("sleeve", Sleeve, _sleeve_model, *_sleeve, SleeveResult),
+)

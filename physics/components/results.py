@@ -18,6 +18,11 @@ class Result(BaseModel):
     model_config = ConfigDict(frozen=True, allow_inf_nan=False)
 
 
+def moment(seconds: float) -> dt.datetime:
+    """A time since 1970, to the second."""
+    return dt.datetime(1970, 1, 1, tzinfo=dt.UTC) + dt.timedelta(seconds=round(seconds))
+
+
 class Check(Result):
     """One code check, for today's wall at the service temperature."""
 
@@ -26,10 +31,18 @@ class Check(Result):
     allowable_pressure_mpa: float
     margin: float
     design_pressure_mpa: float
-    temperature_c: float
-    allowable_stress_mpa: float
-    required_wall_mm: float
-    clad_credit_mm: float
+    temperature_c: float | None = None
+    # At the design pressure, where the check is one of stress.
+    stress_mpa: float | None = None
+    allowable_stress_mpa: float | None = None
+    required_wall_mm: float | None = None
+    clad_credit_mm: float | None = None
+
+    @classmethod
+    def of(cls, part: str, clause: str, allowable: float, design: float, **more: float | None) -> "Check":
+        """From the allowable and the design pressure in Pa."""
+        pressures = {"allowable_pressure_mpa": allowable / 1e6, "design_pressure_mpa": design / 1e6}
+        return cls.model_validate({"part": part, "clause": clause, "margin": allowable / design - 1} | pressures | more)
 
 
 class Source(Result):
@@ -48,6 +61,46 @@ class RemainingLife(Result):
     p90: float
 
 
+class OpenCycle(Result):
+    """Half a cycle, between two reversals of stress that no later swing has closed."""
+
+    start: dt.datetime
+    end: dt.datetime
+    start_stress_mpa: float
+    end_stress_mpa: float
+    start_temperature_c: float
+    end_temperature_c: float
+
+
+class SpectrumBin(Result):
+    """The cycles within a band of stress range. Open ones count as halves."""
+
+    from_mpa: float
+    to_mpa: float | None
+    cycles: float
+    fatigue_damage: float
+
+
+EventKind = Literal["cold start", "warm start", "hot start", "stop", "trip", "quench"]
+
+
+class Event(Result):
+    """What one start, stop, trip or quench did to one component."""
+
+    component: str
+    kind: EventKind
+    start: dt.datetime
+    # None while it is under way.
+    end: dt.datetime | None
+    # Of the mean wall temperature; negative for cooling.
+    peak_ramp_k_min: float
+    wall_difference_max_k: float
+    stress_range_mpa: float
+    fatigue_damage: float
+    # In the currency of the component's replacement cost, if it has one.
+    cost: float | None
+
+
 class Figures(Result):
     """The figures that a component and each tube of a bank both have."""
 
@@ -60,27 +113,38 @@ class Figures(Result):
     on_load_hours: float
     coverage: float | None
     recent_coverage: float
-    surface_temperature_max_c: float | None
-    midwall_temperature_max_c: float | None
-    heat_flux_max_kw_m2: float | None
-    service_temperature_c: float | None
-    oxide_um: float
-    oxide_temperature_rise_k: float | None
-    deposit_um: float
-    wall_mm: float
-    clad_mm: float | None
-    required_wall_mm: float | None
-    code_margin: float | None
-    creep_damage: float
-    creep_damage_mean: float
-    prior_creep_damage: float
-    gap_creep_damage: float
-    gap_oxide_um: float
-    gap_wastage_mm: float
-    provisional: bool
+    surface_temperature_max_c: float | None = None
+    midwall_temperature_max_c: float | None = None
+    heat_flux_max_kw_m2: float | None = None
+    service_temperature_c: float | None = None
+    oxide_um: float | None = None
+    oxide_temperature_rise_k: float | None = None
+    deposit_um: float | None = None
+    wall_mm: float | None = None
+    clad_mm: float | None = None
+    required_wall_mm: float | None = None
+    code_margin: float | None = None
+    creep_damage: float | None = None
+    creep_damage_mean: float | None = None
+    prior_creep_damage: float | None = None
+    gap_creep_damage: float | None = None
+    gap_oxide_um: float | None = None
+    gap_wastage_mm: float | None = None
+    stress_range_max_mpa: float | None = None
+    fatigue_damage: float | None = None
+    fatigue_damage_mean: float | None = None
+    open_fatigue_damage: float | None = None
+    prior_fatigue_damage: float | None = None
+    gap_fatigue_damage: float | None = None
+    envelope_usage: float | None = None
+    provisional: bool = False
 
 
 class ComponentResult(Figures):
+    """A kind may add keys, which are kept when a result is read back."""
+
+    model_config = ConfigDict(extra="allow")
+
     kind: str
     boiler: str | None
     material: str
@@ -88,7 +152,7 @@ class ComponentResult(Figures):
     rank: int = 0
     # At the last reading; for a bank, of its hottest tube.
     surface_temperature_c: float | None = None
-    fatigue_damage: float | None = None
+    fatigue_method: str | None = None
     remaining_life_hours: RemainingLife | None = None
     checks: list[Check]
     warnings: list[str]
@@ -145,5 +209,6 @@ class Assessment(Result):
                 for tube in component.tubes or [component]
             ]
         else:
-            rows = [component.model_dump(exclude={"checks", "sources", "tubes"}) for component in self.components]
+            tables = {"checks", "sources", "tubes", "open_cycles", "cycle_spectrum", "design_cycles"}
+            rows = [component.model_dump(exclude=tables) for component in self.components]
         return pd.DataFrame(rows, index=[row["id"] for row in rows])

@@ -15,7 +15,7 @@ from physics.components.conditions import Conditions
 from physics.components.inspection import Inspection
 from physics.components.kind import Component, Kind, Replay
 from physics.components.metrics import Metric, Rule
-from physics.components.results import ComponentResult
+from physics.components.results import ComponentResult, Event
 from physics.components.signals import Signal
 from physics.components.status import StatusLimits
 
@@ -52,10 +52,10 @@ class SensorModel:
     def open(self, replay: Replay) -> Records:
         return np.zeros(len(self._sensors), _STATE)
 
-    def advance(self, state: Records, conditions: Conditions) -> Records:
-        return self.observe(state, conditions)[0]
+    def advance(self, state: Records, conditions: Conditions, log: list[Event]) -> Records:
+        return self.observe(state, conditions, log)[0]
 
-    def observe(self, state: Records, conditions: Conditions) -> tuple[Records, Floats]:
+    def observe(self, state: Records, conditions: Conditions, log: list[Event]) -> tuple[Records, Floats]:
         advanced, seen = state.copy(), np.empty((len(state), 5, conditions.steps))
         follow = compiled(_follow)
         traces, unknown = conditions.traces, np.full(conditions.steps, np.nan)
@@ -73,11 +73,14 @@ class SensorModel:
             )
             follow(advanced[index:], is_read[sensor.id], is_judged, conditions.step, seen[index, SILENCE])
             seen[index, FROZEN] = conditions.frozen.get(sensor.id, unknown)
-            seen[index, MEAN], seen[index, HIGHEST], seen[index, LOWEST], _ = traces[sensor.id]
+            seen[index, MEAN], seen[index, HIGHEST], seen[index, LOWEST] = traces[sensor.id][:3]
         return advanced, seen
 
     def inspect(self, state: Records, component: int, inspection: Inspection) -> Records:
         return state
+
+    def open_events(self, state: Records) -> list[Event]:
+        return []
 
     def summarise(self, state: Records, end: float, limits: StatusLimits) -> list[ComponentResult]:
         return []

@@ -1,7 +1,7 @@
 """From a component's figures to its status, and from statuses to a ranking."""
 
-from collections.abc import Sequence
-from typing import Annotated, get_args
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any, get_args
 
 from pydantic import Field
 
@@ -22,17 +22,20 @@ class StatusLimits(Section):
     least_coverage: Annotated[Number, Field(ge=0, le=1)] = 0.5
 
 
-def judge(
-    limits: StatusLimits, *, damage: float, mean_damage: float, margin: float | None, recent_coverage: float
-) -> tuple[Status, str]:
-    """The status, and the reason for it."""
-    if mean_damage >= limits.critical_mean_damage:
-        return "critical", f"{percent_text(mean_damage)} of the creep life is used, even on the mean rupture curve."
-    reasons = []
+def judge(limits: StatusLimits, figures: Mapping[str, Any]) -> tuple[Status, str]:
+    """The status, and the reason for it. ``figures`` are by the keys of a result."""
+    for mechanism, curve in (("creep", "mean rupture curve"), ("fatigue", "mean curve")):
+        if (damage := figures.get(f"{mechanism}_damage_mean") or 0.0) >= limits.critical_mean_damage:
+            return "critical", f"{percent_text(damage)} of the {mechanism} life is used, even on the {curve}."
+    reasons, margin, recent_coverage = [], figures.get("code_margin"), figures["recent_coverage"]
     if margin is not None and margin < limits.warning_margin:
-        reasons.append(f"The code margin is {percent_text(margin)} for today's wall at the service temperature.")
-    if damage > limits.warning_damage:
-        reasons.append(f"{percent_text(damage)} of the creep life is used on the minimum rupture curve.")
+        when = " for today's wall at the service temperature" if "wall_mm" in figures else ""
+        reasons.append(f"The code margin is {percent_text(margin)}{when}.")
+    for mechanism, curve in (("creep", "minimum rupture curve"), ("fatigue", "design curve")):
+        if (damage := figures.get(f"{mechanism}_damage") or 0.0) > limits.warning_damage:
+            reasons.append(f"{percent_text(damage)} of the {mechanism} life is used on the {curve}.")
+    if not reasons and (figures.get("envelope_usage") or 0.0) > 1:
+        reasons.append("Creep and fatigue together are past their envelope.")
     if reasons:
         return "warning", " ".join(reasons)
     if recent_coverage < limits.least_coverage:
@@ -55,6 +58,10 @@ def with_alerts(result: ComponentResult, firing: Sequence[tuple[Severity, str]])
     return result
 
 
+def life_used(figures: Figures) -> float:
+    return max(figures.creep_damage or 0.0, figures.fatigue_damage or 0.0)
+
+
 def urgency(figures: Figures) -> tuple[int, float, float]:
     """Sorts the least urgent first: by status, then by life used, then by code margin."""
-    return get_args(Status).index(figures.status), figures.creep_damage, -(figures.code_margin or 0.0)
+    return get_args(Status).index(figures.status), life_used(figures), -(figures.code_margin or 0.0)

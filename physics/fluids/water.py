@@ -1,6 +1,7 @@
 """Water and steam by IAPWS-IF97, supercritical states included. Pressures are absolute."""
 
 from collections.abc import Callable
+from functools import cache
 from itertools import repeat
 from typing import Literal, NamedTuple
 
@@ -31,8 +32,16 @@ def saturation_temperature(pressure: Floats) -> Floats:
     >>> float(saturation_temperature(np.array([10e6]))[0].round(2))
     584.15
     """
-    megapascals = np.clip(pressure, _PRESSURE_RANGE[0], CRITICAL_PRESSURE) / 1e6
-    return _look_up(seuif97.px, megapascals, np.zeros_like(megapascals), _TEMPERATURE) + ZERO_CELSIUS
+    temperature: Floats = np.interp(np.log(np.maximum(pressure, _PRESSURE_RANGE[0])), *_saturation_line())
+    return temperature
+
+
+@cache
+def _saturation_line() -> tuple[Floats, Floats]:
+    """By log pressure. Lines between its points are within 0.0001 K, and far quicker than the formulation."""
+    megapascals = np.geomspace(_PRESSURE_RANGE[0], CRITICAL_PRESSURE, 4096) / 1e6
+    celsius = _look_up(seuif97.px, megapascals, np.zeros_like(megapascals), _TEMPERATURE)
+    return np.log(1e6 * megapascals), celsius + ZERO_CELSIUS
 
 
 def holds_water(phase: Phase, temperature: Floats, saturation: Floats, in_doubt: Flags | bool = False) -> Flags:

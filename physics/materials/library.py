@@ -59,7 +59,7 @@ def _built_in(name: str) -> Material:
         figures[figure] = replace(figures[figure], borrowed_from=lender)
     names = {"aliases": tuple(document["aliases"]), "similar": tuple(document["similar"])}
     every: dict[str, Any] = figures | names
-    return Material(name=name, description=document["description"], **every)
+    return Material(name=name, description=document["description"], structure=document["structure"], **every)
 
 
 @cache

@@ -7,11 +7,15 @@ import numpy as np
 
 from physics.arrays import Values
 from physics.damage.creep import RuptureCurve
+from physics.damage.fatigue import DesignCurve, Envelope
 from physics.damage.oxide import OxideLaw
-from physics.units.constants import HOUR
+from physics.units.constants import HOUR, ROOM_TEMPERATURE
 
 FigureStatus = Literal["checked", "second-hand", "unverified"]
+Structure = Literal["ferritic", "austenitic", "nickel"]
 Value = TypeVar("Value")
+# Wide enough to smooth the corners of a table.
+_SLOPE_SPAN = 100.0
 
 
 @dataclass(frozen=True)
@@ -50,6 +54,7 @@ class Material:
 
     name: str
     description: str
+    structure: Structure
     conductivity: Figure[Curve]
     modulus: Figure[Curve]
     # The mean coefficient from 20 °C.
@@ -57,6 +62,11 @@ class Material:
     density: Figure[Curve]
     poisson: Figure[Curve]
     allowable_stress: Figure[Curve]
+    # The specified minimum at room temperature.
+    tensile_strength: Figure[float]
+    yield_strength: Figure[Curve]
+    fatigue: Figure[DesignCurve]
+    envelope: Figure[Envelope] | None = None
     specific_heat: Figure[Curve] | None = None
     rupture: Figure[Rupture] | None = None
     oxide: Figure[OxideLaw] | None = None
@@ -85,6 +95,25 @@ class Material:
             limits.append(0.67 * self.rupture.value.mean.strength(temperature, 100_000 * HOUR))
             limits.append(0.8 * self.rupture.value.minimum.strength(temperature, 100_000 * HOUR))
         return max(float(min(limits)), 1.0)
+
+    def heat_capacity(self, temperature: Values) -> Values:
+        """Per volume; NaN without a specific heat."""
+        specific = self.specific_heat.value(temperature) if self.specific_heat else np.nan
+        return self.density.value(temperature) * specific
+
+    def thermal_strain(self, temperature: Values) -> Values:
+        """From 20 °C."""
+        return self.expansion.value(temperature) * (temperature - ROOM_TEMPERATURE)
+
+    def stress_per_kelvin(self, temperature: Values) -> Values:
+        """Eβ/(1 - ν), for a small difference through a wall. β is the slope of the strain within its table."""
+        coldest, hottest = self.expansion.valid_range or (0.0, np.inf)
+        high = np.clip(temperature + _SLOPE_SPAN / 2, coldest + _SLOPE_SPAN, hottest)
+        slope = (self.thermal_strain(high) - self.thermal_strain(high - _SLOPE_SPAN)) / _SLOPE_SPAN
+        return self.modulus.value(temperature) * slope / (1 - self.poisson.value(temperature))
+
+    def envelope_usage(self, fatigue: float, creep: float) -> float | None:
+        return self.envelope.value.usage(fatigue, creep) if self.envelope else None
 
     def base_metal(self) -> "BaseMetal":
         """The figures that only a pressure-bearing metal has. Raises ValueError, with a predicate, for a clad."""

@@ -1,21 +1,24 @@
 """How material figures are written, the same in the library's files and in a plant file."""
 
 from dataclasses import asdict, fields, replace
+from itertools import pairwise
 from typing import Annotated, Any, Self
 
 from pydantic import Field, PlainValidator, model_validator
 
 from physics.damage.creep import RuptureCurve, larson_miller_parameter
+from physics.damage.fatigue import DesignCurve, Envelope
 from physics.damage.oxide import OxideLaw
 from physics.materials.material import Curve, Figure, FigureStatus, Material, Rupture
 from physics.units import measures
-from physics.units.constants import HOUR, ZERO_CELSIUS
+from physics.units.constants import HOUR, ROOM_TEMPERATURE, ZERO_CELSIUS
 from physics.units.fields import Number, Section, quantity
 from physics.units.measures import Measure
 
 Temperature = Annotated[float, quantity(measures.TEMPERATURE)]
 Stress = Annotated[float, quantity(measures.STRESS)]
 Duration = Annotated[float, quantity(measures.DURATION.within(1, 1e10))]
+MOST_FATIGUE_POINTS = 32
 Constant = Annotated[Number, Field(gt=0, le=60)]
 
 
@@ -120,6 +123,41 @@ class RuptureFigures(Section):
         return RuptureCurve(self.constant, points=tuple(sorted(zip(stresses, parameters, strict=True))))
 
 
+def _fatigue_points(table: object) -> tuple[tuple[float, float], ...]:
+    if not isinstance(table, list) or not all(isinstance(row, list) and len(row) == 2 for row in table):
+        raise ValueError('is not a table. Write pairs of cycles and stress amplitude: [[1000, "572 MPa"], ...].')
+    cycles, amplitude = measures.RATIO.within(1, 1e15), measures.STRESS.within(1e5, 2e10)
+    points = sorted((_read_cell(count, cycles), _read_cell(stress, amplitude)) for count, stress in table)
+    if not 2 <= len(points) <= MOST_FATIGUE_POINTS:
+        raise ValueError(f"needs from 2 to {MOST_FATIGUE_POINTS} points. Add or remove some.")
+    if any(one[0] == other[0] or one[1] <= other[1] for one, other in pairwise(points)):
+        raise ValueError("does not fall. More cycles must go with a lower amplitude.")
+    return tuple(points)
+
+
+class FatigueFigures(Section):
+    """A design curve. Unless it says so, it takes no correction for the modulus and holds at any temperature."""
+
+    curve: Annotated[tuple[tuple[float, float], ...], PlainValidator(_fatigue_points)]
+    modulus: Annotated[float, quantity(measures.MODULUS)] | None = None
+    hottest: Temperature | None = None
+    # These three default to those of the material that is being changed.
+    plasticity: tuple[Annotated[Number, Field(gt=1)], Annotated[Number, Field(gt=0, le=1)]] | None = None
+    cycle_factor: Annotated[Number, Field(ge=1)] | None = None
+    stress_factor: Annotated[Number, Field(ge=1)] | None = None
+
+    def design_curve(self, base: Material | None) -> DesignCurve:
+        cycles, amplitudes = zip(*self.curve, strict=True)
+        given = self.model_dump(exclude_none=True, include={"plasticity", "cycle_factor", "stress_factor"})
+        own: dict[str, Any] = {"cycles": cycles, "amplitudes": amplitudes, "modulus": self.modulus}
+        return DesignCurve(**((asdict(base.fatigue.value) if base else {}) | own | given))
+
+
+class EnvelopeFigures(Section):
+    fatigue: Annotated[Number, Field(gt=0, le=1)]
+    creep: Annotated[Number, Field(gt=0, le=1)]
+
+
 class MaterialFigures(Section):
     """Figures that share one source."""
 
@@ -133,6 +171,10 @@ class MaterialFigures(Section):
     specific_heat: Annotated[Curve, curve(measures.SPECIFIC_HEAT)] | None = None
     poisson: Annotated[Curve, curve(measures.RATIO.within(0, 0.5))] | None = None
     allowable_stress: Annotated[Curve, curve(measures.STRESS)] | None = None
+    tensile_strength: Annotated[float, quantity(measures.STRESS.within(2e8, 2e9))] | None = None
+    yield_strength: Annotated[Curve, curve(measures.STRESS)] | None = None
+    fatigue: FatigueFigures | None = None
+    envelope: EnvelopeFigures | None = None
     rupture: RuptureFigures | None = None
     oxide: OxideFigures | None = None
     oxide_range: tuple[Temperature, Temperature] | None = None
@@ -151,6 +193,17 @@ class MaterialFigures(Section):
             figures["oxide_conductivity"] = self._figure(self.oxide.conductivity)
         if self.oxidation_limit:
             figures["oxidation_limit"] = self._figure(self.oxidation_limit)
+        return figures | self._fatigue_figures(base)
+
+    def _fatigue_figures(self, base: Material | None) -> dict[str, Figure[Any]]:
+        figures = {}
+        if self.tensile_strength:
+            figures["tensile_strength"] = self._figure(self.tensile_strength)
+        if self.fatigue:
+            span = (ROOM_TEMPERATURE, self.fatigue.hottest) if self.fatigue.hottest else None
+            figures["fatigue"] = self._figure(self.fatigue.design_curve(base), span)
+        if self.envelope:
+            figures["envelope"] = self._figure(Envelope(self.envelope.fatigue, self.envelope.creep))
         return figures
 
     def _figure(self, value: object, valid_range: tuple[float, float] | None = None) -> Figure[Any]:

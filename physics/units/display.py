@@ -3,7 +3,7 @@
 import math
 from typing import Literal, NamedTuple
 
-from physics.units.constants import BTU, FOOT, HOUR, INCH, KSI, PSI, RANKINE, ZERO_CELSIUS, ZERO_FAHRENHEIT
+from physics.units.constants import BTU, FOOT, HOUR, INCH, KSI, MINUTE, PSI, RANKINE, ZERO_CELSIUS, ZERO_FAHRENHEIT
 
 UnitSystem = Literal["SI", "US"]
 
@@ -35,6 +35,7 @@ class DisplayUnits(NamedTuple):
     conductivity: DisplayUnit
     modulus: DisplayUnit
     expansion: DisplayUnit
+    ramp_rate: DisplayUnit
 
 
 DISPLAY: dict[UnitSystem, DisplayUnits] = {
@@ -49,6 +50,7 @@ DISPLAY: dict[UnitSystem, DisplayUnits] = {
         conductivity=DisplayUnit("W/(m·K)", 1, 1),
         modulus=DisplayUnit("GPa", 1e9, 0),
         expansion=DisplayUnit("1e-6/K", 1e-6, 1),
+        ramp_rate=DisplayUnit("K/min", 1 / MINUTE, 1),
     ),
     "US": DisplayUnits(
         temperature=DisplayUnit("°F", RANKINE, 0, ZERO_FAHRENHEIT),
@@ -61,6 +63,7 @@ DISPLAY: dict[UnitSystem, DisplayUnits] = {
         conductivity=DisplayUnit("Btu/(h·ft·°F)", BTU / HOUR / FOOT / RANKINE, 1),
         modulus=DisplayUnit("1e6 psi", 1e6 * PSI, 1),
         expansion=DisplayUnit("1e-6/°F", 1e-6 / RANKINE, 1),
+        ramp_rate=DisplayUnit("°F/h", RANKINE / HOUR, 0),
     ),
 }
 

@@ -83,4 +83,6 @@ THICKNESS_RATE = Measure("a thickness per time", ("mm/year", "mil/year"), 0, 1e-
 LOADING = Measure("a mass per area", ("mg/cm2", "g/ft2"), 0, 50)
 LOADING_RATE = Measure("a mass per area and time", ("mg/cm2/year", "g/ft2/year"), 0, 1e-5)
 MOLAR_ENERGY = Measure("an activation energy", ("kJ/mol", "kcal/mol"), 0, 1e6)
+RAMP_RATE = Measure("a rate of temperature change", ("K/min", "degF/h"))
+MOMENT = Measure("a moment", ("kN*m", "in*lbf"), -1e9, 1e9, is_difference=True)
 RATIO = Measure("a plain number", ("1",))

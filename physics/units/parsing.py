@@ -39,6 +39,9 @@ _SYMBOL_GROUPS = {
     "metric_ton": "t mt te tonne tonnes",
     "pound": "lb lbs lbm",
     "kilopound": "klb klbs klbm",
+    "force_pound": "lbf",
+    "kip": "kip kips",
+    "kilonewton": "kn",
     "watt": "w",
     "kilowatt": "kw",
     "megawatt": "mw mwe mwt mwth",
@@ -60,6 +63,7 @@ _SYMBOL_GROUPS = {
 }
 _SYMBOLS = {symbol: name for name, symbols in _SYMBOL_GROUPS.items() for symbol in symbols.split()}
 _SHORTHANDS = {
+    "knm": "kN*m",
     "kpph": "klb/h",
     "tph": "t/h",
     "mpy": "mil/year",
@@ -119,7 +123,7 @@ def parse_unit(text: str) -> Unit:
     if marked := _MARKED_PRESSURE.fullmatch(spelling):
         spelling = marked[1]
         reference = "gauge" if marked[2][0] in "gG" else "absolute"
-    scale, dimension = _quotient(_SHORTHANDS.get(spelling.lower(), spelling))
+    scale, dimension = _quotient("N*m" if spelling == "Nm" else _SHORTHANDS.get(spelling.lower(), spelling))
     if not 0 < scale < math.inf:
         raise ValueError("has a unit of no usable size. Write a simpler one.")
     return Unit(text, scale, dimension, reference=reference)

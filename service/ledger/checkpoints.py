@@ -74,11 +74,12 @@ def save(connection: Connection, standings: Mapping[str, Standing], hour: int) -
 
 
 def discard_after(connection: Connection, keys: Collection[str], hour: int) -> None:
-    """Checkpoints and trends alike."""
-    trends = tables.trends.c
+    """Checkpoints, trends and events alike."""
+    trends, events = tables.trends.c, tables.events.c
     for some in _in_lots(keys):
         connection.execute(delete(tables.checkpoints).where(_columns.member.in_(some), _columns.hour > hour))
         connection.execute(delete(tables.trends).where(trends.member.in_(some), trends.stop_hour > hour))
+        connection.execute(delete(tables.events).where(events.member.in_(some), events.hour > hour))
 
 
 def thin_out(connection: Connection, head: int) -> None:

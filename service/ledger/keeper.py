@@ -37,6 +37,7 @@ from service.store import assessments, tables
 from service.store.assessments import StoredAssessment, Trigger
 from service.store.database import Store, get_fact, set_fact
 from service.store.errors import StoreError
+from service.store.events import replace_newest
 from service.store.history import StoredHistory
 from service.store.inspections import all_inspections
 from service.store.readings import by_tag, pending_changes
@@ -151,6 +152,7 @@ class Keeper:
         with self._store.writing() as connection:
             record_episodes(connection, update.grid, outcome.episodes, outcome.since, outcome.standings, now)
             announce(connection, plant, now)
+            replace_newest(connection, plant, outcome.events, checkpoints.settled_hour(update.grid))
             assessment = _assessment(connection, plant, update.grid.timeline, outcome, warnings)
             accounts = outcome.accounts
             if trigger != "live":

@@ -1,6 +1,6 @@
 """Saying why a component's numbers moved between two assessments."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import groupby
 from typing import Any
 
@@ -38,10 +38,16 @@ def changes(
 
 def _effect(plant: Plant, result: ComponentResult, before: Mapping[str, Any]) -> str:
     units = DISPLAY[plant.settings.display_units]
-    pairs = {
-        "creep life used": [f"{100 * value:.4g} %" for value in (before["creep_damage"], result.creep_damage)],
-        "the wall": [units.wall.text(value / 1e3) for value in (before["wall_mm"], result.wall_mm)],
-        "the oxide": [units.oxide.text(value / 1e6) for value in (before["oxide_um"], result.oxide_um)],
+    shown: dict[str, tuple[str, Callable[[float], str]]] = {
+        "creep_damage": ("creep life used", lambda value: f"{100 * value:.4g} %"),
+        "fatigue_damage": ("fatigue life used", lambda value: f"{100 * value:.3f} %"),
+        "wall_mm": ("the wall", lambda value: units.wall.text(value / 1e3)),
+        "oxide_um": ("the oxide", lambda value: units.oxide.text(value / 1e6)),
     }
-    moved = [f"{name} from {old} to {new}" for name, (old, new) in pairs.items() if old != new]
+    pairs = ((name, text, before.get(key), getattr(result, key)) for key, (name, text) in shown.items())
+    moved = [
+        f"{name} from {text(old)} to {text(new)}"
+        for name, text, old, new in pairs
+        if old is not None and new is not None and text(old) != text(new)
+    ]
     return f" Since the last assessment: {'; '.join(moved)}." if moved else ""

@@ -13,7 +13,7 @@ from physics.arrays import Floats, Records
 from physics.components.conditions import Conditions
 from physics.components.inspection import Inspection
 from physics.components.kind import Kind
-from physics.components.results import ComponentResult
+from physics.components.results import ComponentResult, Event
 from service.alerts import watch_kernel
 from service.alerts.watches import Episode, Watches
 from service.ledger.chunks import Grid, chunk_length
@@ -67,9 +67,10 @@ class Run:
         self._watches: dict[Team, Records] = {}
         self._sieve = self._new_sieve()
         self._inspections = self._by_step(inspections)
-        # The next step to take, and the episodes that have ended on the way.
+        # The next step to take, and the episodes and events that have ended on the way.
         self.position = grid.first
         self.ended: list[Episode] = []
+        self.events: list[Event] = []
         self.on_chunk: Callable[[Conditions], None] = lambda chunk: None
 
     def open(self) -> dict[str, int]:
@@ -114,7 +115,7 @@ class Run:
     def advance(self, stop: int) -> None:
         """Charges the steps before ``stop``, with nobody watching."""
         for chunk in self._chunks(stop, chunk_length(self._width), is_held=False):
-            self._states = {team: team.model.advance(state, chunk) for team, state in self._states.items()}
+            self._states = {team: team.model.advance(state, chunk, self.events) for team, state in self._states.items()}
 
     def watch(self, stop: int, observer: Observer | None = None, *, is_held: bool = False) -> None:
         """Charges the steps before ``stop``, and follows the rules through them."""
@@ -122,7 +123,7 @@ class Run:
         for chunk in self._chunks(stop, length, is_held=is_held):
             times = np.minimum(chunk.step_starts(), self.grid.end)
             for team in self._teams:
-                self._states[team], seen = team.model.observe(self._states[team], chunk)
+                self._states[team], seen = team.model.observe(self._states[team], chunk, self.events)
                 self.ended += team.watches.follow_steps(self._watches[team], seen, times, self.grid.end)
                 if observer:
                     observer(team, chunk, seen)
@@ -138,10 +139,10 @@ class Run:
 
     def finish(self) -> dict[str, ComponentResult]:
         """Goes on to the last reading. The rules see held readings there, and the ledger does not."""
-        states, position, sieve = dict(self._states), self.position, self._sieve.copy()
+        before = dict(self._states), self.position, self._sieve.copy(), list(self.events)
         present: dict[str, dict[str, float | None]] = {}
         self.watch(self.grid.held_stop, lambda team, _, seen: present.update(team.present(seen)), is_held=True)
-        self._states, self.position, self._sieve = states, position, sieve
+        self._states, self.position, self._sieve, self.events = before
         self.advance(self.grid.stop)
         for step in sorted(step for step in self._inspections if step >= self.grid.stop):
             self._inspect(step)
@@ -149,6 +150,9 @@ class Run:
 
     def open_episodes(self) -> list[Episode]:
         return [episode for team in self._teams for episode in team.watches.open_episodes(self._watches[team])]
+
+    def open_events(self) -> list[Event]:
+        return [event for team in self._teams for event in team.model.open_events(self._states[team])]
 
     def sifted(self) -> dict[str, Sifted]:
         return self._sieve.sifted()

@@ -13,7 +13,7 @@ from sqlalchemy import Connection, insert
 from ingest.sieve import Sifted
 from physics.components.conditions import Conditions
 from physics.components.inspection import Inspection
-from physics.components.results import ComponentResult
+from physics.components.results import ComponentResult, Event
 from service.alerts.watches import Episode
 from service.ledger import checkpoints
 from service.ledger.accounts import Account, Auditor, save_accounts
@@ -24,6 +24,7 @@ from service.ledger.trends import HourlyTrends
 from service.plant.members import Member
 from service.store import tables
 from service.store.database import Store
+from service.store.events import save_events
 
 # While prior service is provisional, each reading changes it. A live update redoes it once the history has grown so.
 _GROWTH_BEFORE_REOPENING = 1.1
@@ -40,6 +41,8 @@ class Outcome:
     since: dict[str, float] = field(default_factory=dict)
     episodes: list[Episode] = field(default_factory=list)
     sifted: dict[str, Sifted] = field(default_factory=dict)
+    # Those after the newest checkpoint.
+    events: dict[str, list[Event]] = field(default_factory=dict)
 
     def add(self, other: "Outcome") -> None:
         self.accounts |= other.accounts
@@ -48,6 +51,7 @@ class Outcome:
         self.since |= other.since
         self.episodes += other.episodes
         self.sifted |= other.sifted
+        self.events |= other.events
 
 
 @dataclass
@@ -75,6 +79,9 @@ class Update:
         run = self._run(members).resume(outcome.standings, checkpoints.position(self.grid, head))
         outcome.results = run.finish()
         outcome.standings, outcome.sifted = run.standings(), run.sifted()
+        outcome.events = {member.key: [] for member in members if member.kind.has_events}
+        for event in (*run.events, *run.open_events()):
+            outcome.events[self.grid.plant.members_by_id[event.component].key].append(event)
         outcome.episodes += [*run.ended, *run.open_episodes()]
         outcome.accounts = {key: account._replace(head=head, error=None) for key, account in outcome.accounts.items()}
         return outcome
@@ -154,6 +161,8 @@ class Update:
             checkpoints.save(connection, standings, edge)
             if rows := trends.rows():
                 connection.execute(insert(tables.trends), rows)
+            save_events(connection, self.grid.plant, run.events, edge)
+        run.events = []
         return standings
 
 

@@ -24,7 +24,17 @@ from service.store.assessments import latest_json
 from service.store.database import Store
 
 _STRETCHES_AT_ONCE, _POINTS_AT_ONCE = 200, 5000
-_ENDINGS = {"degC": "_c", "K": "_k", "kW/m2": "_kw_m2", "mm": "_mm", "um": "_um", "1": "", "1/year": "_per_year"}
+_ENDINGS = {
+    "degC": "_c",
+    "K": "_k",
+    "kW/m2": "_kw_m2",
+    "mm": "_mm",
+    "um": "_um",
+    "MPa": "_mpa",
+    "K/min": "_k_min",
+    "1": "",
+    "1/year": "_per_year",
+}
 
 
 def export(store: Store, plant: Plant, target: InfluxExport) -> Iterator[int]:

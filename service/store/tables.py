@@ -36,7 +36,7 @@ pieces = Table(
 # What the ledger has yet to take in.
 changes = _serial_table("changes", Column("arrived", Double), Column("tags", JSON))
 
-# These three can be recomputed. The program that wrote them is in each account, and another starts anew.
+# These four can be recomputed. The program that wrote them is in each account, and another starts anew.
 accounts = Table("accounts", metadata, Column("member", Text, primary_key=True), Column("account", JSON))
 checkpoints = Table(
     "checkpoints",
@@ -54,6 +54,21 @@ trends = _serial_table(
     Column("first_hour", BigInteger),
     Column("stop_hour", BigInteger),
     Column("content", LargeBinary),
+)
+events = _serial_table(
+    "events",
+    Column("member", Text),
+    # The first checkpoint that holds the whole event.
+    Column("hour", BigInteger, index=True),
+    Column("component", Text),
+    Column("kind", Text),
+    Column("start", Double, index=True),
+    Column("end", Double),
+    Column("peak_ramp_k_min", Double),
+    Column("wall_difference_max_k", Double),
+    Column("stress_range_mpa", Double),
+    Column("fatigue_damage", Double),
+    Column("cost", Double),
 )
 
 plants = Table("plants", metadata, Column("version", Text, primary_key=True), Column("text", Text))

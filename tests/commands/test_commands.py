@@ -149,7 +149,7 @@ def test_simulated_files_can_be_assessed(run):
 def test_the_demo_finds_its_blocked_tube_and_nothing_else(run):
     superheater, *others = json.loads(run("demo", "--once", "--json"))["components"]
     assert [tube["id"] for tube in superheater["tubes"] if tube["status"] != "ok"] == ["SH_TC07"]
-    assert [each["status"] for each in others] == ["ok"] * 3
+    assert [each["status"] for each in others] == ["ok"] * 6
 
 
 def test_rows_that_disagree_about_one_time_are_reported(files):

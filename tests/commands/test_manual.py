@@ -10,10 +10,11 @@ import pytest
 
 from ingest.sources.registry import SOURCES
 from physics.components.inspection import Inspection
-from physics.components.results import Assessment, Change, Check, ComponentResult
+from physics.components.registry import KINDS
+from physics.components.results import Assessment, Change, Check, ComponentResult, Event, OpenCycle, SpectrumBin
 from physics.components.scope import Tag
+from physics.components.shared.fatigue_law import FatigueChoice
 from physics.components.status import StatusLimits
-from physics.components.tube.alarms import METRICS
 from physics.components.tube.description import Deposit, Initial, Tube
 from service.alerts.announcing import Notification
 from service.plant.alert_rules import SERVICE_RULES, AlertTable
@@ -83,6 +84,7 @@ def test_the_readme_shows_what_the_demo_prints(run):
     ("page", "models"),
     [
         ("plant-file.md", [Settings, Tag, Tube, Deposit, Initial, OwnMaterial, Inspection]),
+        ("thick-parts.md", [*(kind.description for kind in KINDS[1:]), FatigueChoice, Event, OpenCycle, SpectrumBin]),
         ("service.md", [Schedule]),
         ("sources.md", [*SOURCES.values(), InfluxExport]),
         ("alerts.md", [AlertTable, Webhook, Notification]),
@@ -94,7 +96,16 @@ def test_every_key_is_in_the_reference(page, models):
     assert [key for key in keys if not re.search(rf"`\[?{key}\b", PAGES[page])] == []
 
 
+def test_every_key_that_a_kind_adds_to_its_result_is_in_the_reference():
+    keys = {key for kind in KINDS for key in kind.result.model_fields} - ComponentResult.model_fields.keys()
+    assert [key for key in keys if f"`{key}`" not in PAGES["thick-parts.md"]] == []
+
+
 def test_every_rule_and_metric_is_in_the_reference():
     plant = parse_plant((ROOT / "ingest/simulator/data/plant.toml").read_text(encoding="utf-8"))
-    names = {*SERVICE_RULES, *(rule.id for each in plant.members for rule in each.rules), *(it.name for it in METRICS)}
+    names = {
+        *SERVICE_RULES,
+        *(rule.id for each in plant.members for rule in each.rules),
+        *(it.name for kind in KINDS for it in kind.metrics),
+    }
     assert [name for name in names if f"`{name}`" not in PAGES["alerts.md"]] == []

@@ -1,6 +1,6 @@
 """Sentinels, open thermocouples, frozen values, wrong units and redundant sensors."""
 
-from functools import reduce
+from functools import partial, reduce
 
 import numpy as np
 import pytest
@@ -186,7 +186,9 @@ def test_the_verdicts_do_not_depend_on_the_chunks(seed, length):
         grid = Grid(plant, intake.timeline)
         opening = model.open(lambda: grid.chunks(plant.tags_in_use(), grid.first, grid.stop, 10**6))
         whole, cut = (
-            reduce(model.advance, grid.chunks(plant.tags_in_use(), grid.first, grid.stop, each), opening)
+            reduce(
+                partial(model.advance, log=[]), grid.chunks(plant.tags_in_use(), grid.first, grid.stop, each), opening
+            )
             for each in (10**6, length)
         )
     assert whole["gap_time"][0] > 5 * 3600

@@ -44,7 +44,7 @@ def test_a_healthy_unit_is_plausible_and_assessed_as_healthy(duty):
     assert readings.GAS_T[(readings.STEAM_FLOW == 0) & (readings.FIRING > 0)].max() < 538
     assert readings.SH_OUT_T.diff().abs().max() < 10
     assessment = boilerlife.assess(parse_plant(simulation.plant_text), readings)
-    assert [(each.status, each.gap_hours) for each in assessment.components] == [("ok", 0)] * 4
+    assert [(each.status, each.gap_hours) for each in assessment.components] == [("ok", 0)] * 7
 
 
 def test_each_fault_strikes_its_tag_at_its_time_and_nothing_else():

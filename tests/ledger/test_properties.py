@@ -59,7 +59,7 @@ def messy_readings(seed):
 def replay(plant, intake, models, chunk_steps=30_000):
     grid = Grid(plant, intake.timeline)
     walk = partial(grid.chunks, plant.tags_in_use(), grid.first, grid.stop, chunk_steps)
-    return [reduce(model.advance, walk(), model.open(walk)) for model in models]
+    return [reduce(partial(model.advance, log=[]), walk(), model.open(walk)) for model in models]
 
 
 @settings(max_examples=12)

@@ -14,7 +14,11 @@ HOUR = 3600
 
 
 def test_the_library_holds_every_figure_with_a_source_a_status_and_a_range():
-    assert [each.name for each in materials()] == [*BASE_METALS, "309", "alloy-622", "alloy-625", "alloy-825"]
+    assert [each.name for each in materials()] == [
+        *BASE_METALS,
+        "309",
+        *(f"alloy-{n}" for n in (622, 625, 825, 600, 690)),
+    ]
     for each in materials():
         by_temperature = {"conductivity", "modulus", "expansion", "allowable_stress"}
         if each.name in BASE_METALS:

@@ -346,7 +346,7 @@ def test_start_up_gas_over_1000_fahrenheit_before_steam_flows(bench, gas, flow, 
     [
         ({"wall": '"2 mm"'}, {"code-wall"}),
         ({"initial": "{ creep_damage = 0.7 }"}, {"life-used"}),
-        ({"initial": "{ creep_damage = 9 }"}, {"life-used", "life-spent"}),
+        ({"initial": "{ creep_damage = 9 }"}, {"life-used", "life-spent", "creep-fatigue"}),
     ],
 )
 def test_the_wall_and_the_life_used(bench, changes, rules):
@@ -377,7 +377,7 @@ def simulated(bench, duty, days, step, *fault_texts, seed=1):
 
 @pytest.mark.parametrize(("duty", "step", "seed"), [("base-load", 300, 1), ("two-shift", 120, 2)])
 def test_a_simulated_healthy_year_raises_nothing(bench, duty, step, seed):
-    simulated(bench, duty, 365, step, "spray-quench", seed=seed)
+    simulated(bench, duty, 365, step, seed=seed)
     assert (bench.alerts(), bench.messages()) == ([], [])
 
 

@@ -23,11 +23,11 @@ def replayed(monkeypatch):
     """How many days back from its end each component's ledger was last recomputed."""
     days, observe = {}, TubeModel.observe
 
-    def spy(model, state, conditions):
+    def spy(model, state, conditions, log):
         for tube in model._descriptions:
             back = (conditions.end - conditions.first_step * conditions.step) / 86_400
             days[tube.id] = max(days.get(tube.id, 0), back)
-        return observe(model, state, conditions)
+        return observe(model, state, conditions, log)
 
     monkeypatch.setattr(TubeModel, "observe", spy)
     return days
@@ -173,10 +173,10 @@ def test_a_crash_before_the_last_transaction_counts_nothing_twice(bench, settled
 def test_one_components_failure_does_not_stop_the_others(bench, settled, monkeypatch):
     new, advance = settled[-30:].shift(freq="1D"), TubeModel.advance
 
-    def failing(model, state, conditions):
+    def failing(model, state, conditions, log):
         if any(tube.id == "other" for tube in model._descriptions):
             raise FloatingPointError("simulated")
-        return advance(model, state, conditions)
+        return advance(model, state, conditions, log)
 
     before = bench.live()
     with monkeypatch.context() as patch:

@@ -5,26 +5,17 @@ from typing import Any
 
 from physics.components import metrics
 from physics.components.metrics import JUDGING_TIME, Metric, Quantity, Rule
-from physics.components.results import Figures
+from physics.components.shared import alarms
 from physics.components.status import StatusLimits
 from physics.components.tube import observation as rows
 from physics.components.tube.description import Tube
-from physics.units.constants import DAY, HOUR, MINUTE, RANKINE, YEAR, ZERO_FAHRENHEIT
+from physics.units.constants import DAY, HOUR, MINUTE, RANKINE, ZERO_FAHRENHEIT
 
 # French (1980): clean once scale lifts the metal 15 to 20 °F above its limit; at most 1000 °F of gas until steam flows.
 _CLEANING_EXCESS = 15 * RANKINE
 _START_UP_GAS = ZERO_FAHRENHEIT + 1000 * RANKINE
-# Assumptions of this project.
-_OVERHEAT_EXCESS, _RUNAWAY_EXCESS, _FAST_CREEP = 50.0, 20.0, 1 / YEAR
-
-
-def _has_run(figures: Figures) -> bool:
-    return figures.on_load_hours * HOUR >= JUDGING_TIME
-
-
-def _if_settled(figures: Figures, damage: float) -> float | None:
-    """Prior service that rests on a few hours of duty can be far out."""
-    return damage if _has_run(figures) or not figures.provisional else None
+# An assumption of this project.
+_RUNAWAY_EXCESS = 20.0
 
 
 def _peak(name: str, label: str, quantity: Quantity, row: int, **more: Any) -> Metric:
@@ -56,51 +47,27 @@ METRICS = (
     ),
     _mean("neighbour_excess", "the excess over its neighbours", metrics.TEMPERATURE_DIFFERENCE, rows.NEIGHBOUR_EXCESS),
     Metric("dry_gas_temperature", "the gas temperature without steam flow", metrics.TEMPERATURE, rows.DRY_GAS),
-    _mean("creep_rate", "the use of creep life", metrics.SHARE_PER_YEAR, rows.CREEP_RATE),
-    Metric(
-        "creep_damage",
-        "the creep life used on the minimum curve",
-        metrics.SHARE,
-        rows.CREEP,
-        lambda figures: _if_settled(figures, figures.creep_damage),
-    ),
-    Metric(
-        "creep_damage_mean",
-        "the creep life used on the mean curve",
-        metrics.SHARE,
-        from_summary=lambda figures: _if_settled(figures, figures.creep_damage_mean),
-    ),
-    Metric("oxide", "the oxide", metrics.OXIDE, rows.OXIDE, lambda figures: figures.oxide_um / 1e6),
-    Metric("wall", "the wall", metrics.WALL, rows.WALL, lambda figures: figures.wall_mm / 1e3, lowest_is_worst=True),
-    Metric(
-        "code_margin",
-        "the code margin",
-        metrics.SHARE,
-        from_summary=lambda figures: figures.code_margin if _has_run(figures) else None,
-        lowest_is_worst=True,
-    ),
+    Metric("oxide", "the oxide", metrics.OXIDE, rows.OXIDE, metrics.of_result("oxide_um", 1e-6)),
+    *alarms.creep_metrics(rows.CREEP_RATE, rows.CREEP, rows.WALL),
+    *alarms.fatigue_metrics(None),
 )
 _METRIC = {metric.name: metric for metric in METRICS}
 
 
 def built_in_rules(tube: Tube, limits: StatusLimits) -> tuple[Rule, ...]:
-    return (*_temperature_rules(tube), *_flow_rules(tube), *_life_rules(limits))
+    return (
+        *alarms.overheat_rules(_METRIC, tube.material),
+        *_temperature_rules(tube),
+        *_flow_rules(tube),
+        *alarms.creep_rules(_METRIC, limits, "an oxide and wall survey, with replicas or a tube sample,"),
+        *alarms.fatigue_rules(_METRIC, limits),
+    )
 
 
 def _temperature_rules(tube: Tube) -> Iterator[Rule]:
     if tube.material.oxidation_limit is None:
         return
     limit = tube.material.oxidation_limit.value
-    yield Rule(
-        "overheat",
-        _METRIC["midwall_temperature"],
-        limit + _OVERHEAT_EXCESS,
-        "critical",
-        "Short-term overheat",
-        "Check the steam flow, the sprays and the firing now, and reduce the firing if it lasts.",
-        hold=2 * MINUTE,
-        hysteresis=10.0,
-    )
     if not tube.clad:
         yield Rule(
             "oxidation-limit",
@@ -149,43 +116,3 @@ def _flow_rules(tube: Tube) -> Iterator[Rule]:
             hold=5 * MINUTE,
             hysteresis=10.0,
         )
-
-
-def _life_rules(limits: StatusLimits) -> Iterator[Rule]:
-    yield Rule(
-        "fast-damage",
-        _METRIC["creep_rate"],
-        _FAST_CREEP,
-        "warning",
-        "Creep life is going fast",
-        "Check the steam temperature and the pressure against their set points.",
-        hold=HOUR,
-        hysteresis=_FAST_CREEP / 2,
-        clear_after=12 * HOUR,
-    )
-    yield Rule(
-        "code-wall",
-        _METRIC["code_margin"],
-        limits.warning_margin,
-        "warning",
-        "Wall below the code minimum",
-        "Measure the wall at the next chance, and review the pressure and the temperature that it may run at.",
-        is_below=True,
-        hysteresis=0.02,
-    )
-    yield Rule(
-        "life-used",
-        _METRIC["creep_damage"],
-        limits.warning_damage,
-        "warning",
-        "Much of the creep life is used",
-        "Plan an oxide and wall survey, with replicas or a tube sample, for the next outage.",
-    )
-    yield Rule(
-        "life-spent",
-        _METRIC["creep_damage_mean"],
-        limits.critical_mean_damage,
-        "critical",
-        "The creep life is spent",
-        "An average tube would have failed by now. Inspect it or replace it as soon as you can.",
-    )

@@ -1,28 +1,21 @@
 """Single calculations that need no data file. Arguments are SI; results are rows whose keys carry their unit."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 from physics.codes import asme_section_i, clad_credit
+from physics.components.shared.calculation import Calculation, range_warnings, source_lines
 from physics.components.tube.steady import base_metal_of, tube_temperatures
 from physics.damage.creep import LOWEST_STRESS
 from physics.errors import InputError
 from physics.heat.conduction import HOTTEST_SURFACE
-from physics.materials.material import Figure, Material
+from physics.materials.material import Material
 from physics.units.constants import HOUR, ZERO_CELSIUS
 from physics.units.display import both
 
 # How far off an ultrasonic oxide reading is assumed to be, to show what that does to the answer.
 _OXIDE_ERROR = 0.2
-
-
-@dataclass(frozen=True)
-class Calculation:
-    title: str
-    rows: list[dict[str, Any]]
-    warnings: list[str] = field(default_factory=list)
-    sources: list[str] = field(default_factory=list)
 
 
 def scale_sweep(material: Material, oxides: Sequence[float], **tube: Any) -> Calculation:
@@ -41,7 +34,9 @@ def scale_sweep(material: Material, oxides: Sequence[float], **tube: Any) -> Cal
         for oxide, profile in zip(oxides, profiles, strict=True)
     ]
     hottest, limit, clad = max(profile.surface for profile in profiles), material.oxidation_limit, tube.get("clad")
-    warnings = _outside(material, "conductivity", hottest) + (_outside(clad, "conductivity", hottest) if clad else [])
+    warnings = range_warnings(material, "conductivity", hottest) + (
+        range_warnings(clad, "conductivity", hottest) if clad else []
+    )
     if limit and hottest > limit.value and not clad:
         warnings.append(
             f"The surface passes {both('temperature', limit.value)}, the oxidation limit of {material.name}."
@@ -50,8 +45,8 @@ def scale_sweep(material: Material, oxides: Sequence[float], **tube: Any) -> Cal
         warnings.append(
             f"The flux is cut back where it would heat the surface past {both('temperature', HOTTEST_SURFACE)}."
         )
-    sources = _sources(material, "conductivity", "oxide_conductivity") + (
-        _sources(clad, "conductivity") if clad else []
+    sources = source_lines(material, "conductivity", "oxide_conductivity") + (
+        source_lines(clad, "conductivity") if clad else []
     )
     return Calculation(f"{material.name} tube temperature against scale thickness", rows, warnings, sources)
 
@@ -72,7 +67,10 @@ def required_wall(
 ) -> Calculation:
     stress = material.allowable(temperature)
     required = asme_section_i.required_tube_wall(pressure, outside_diameter, stress)
-    warnings, sources = _outside(material, "allowable_stress", temperature), _sources(material, "allowable_stress")
+    warnings, sources = (
+        range_warnings(material, "allowable_stress", temperature),
+        source_lines(material, "allowable_stress"),
+    )
     is_thick = asme_section_i.is_thick_walled(required, outside_diameter)
     if is_thick:
         warnings.append(
@@ -93,7 +91,7 @@ def required_wall(
         rows += [row("clad, no credit", required, overlay.thickness, None)]
         rows += [row("clad, with credit", credited, overlay.thickness, ratio)]
         warnings += _overlay_warnings(overlay, ratio, credited)
-        sources += _sources(overlay.material, "allowable_stress")
+        sources += source_lines(overlay.material, "allowable_stress")
     return Calculation(f"{material.name} tube wall by {asme_section_i.CLAUSE}", rows, warnings, sources)
 
 
@@ -134,7 +132,7 @@ def opportunity_matrix(
         }
 
     rows = [row(diameter, pressure, at) for diameter in diameters for pressure in pressures for at in temperatures]
-    warnings = _outside(material, "allowable_stress", max(temperatures))
+    warnings = range_warnings(material, "allowable_stress", max(temperatures))
     if any(each["stress_ratio"] is None for each in rows):
         warnings.append(
             f"Where the clad is hotter than the allowable stresses of {overlay.material.name} go, it earns no credit."
@@ -143,7 +141,7 @@ def opportunity_matrix(
         f"Required wall of {material.name} tubes with {both('wall', overlay.thickness)} of {overlay.material.name}",
         rows,
         warnings,
-        _sources(material, "allowable_stress") + _sources(overlay.material, "allowable_stress"),
+        source_lines(material, "allowable_stress") + source_lines(overlay.material, "allowable_stress"),
     )
 
 
@@ -159,14 +157,14 @@ def rupture_life(material: Material, temperatures: Sequence[float], stress: floa
         for temperature in temperatures
     ]
     warnings = list(
-        dict.fromkeys(text for at in temperatures for text in _outside(material, "rupture", at, cold_too=True))
+        dict.fromkeys(text for at in temperatures for text in range_warnings(material, "rupture", at, cold_too=True))
     )
     low, high = figure.value.stress_range or (LOWEST_STRESS, float("inf"))
     if not max(low, LOWEST_STRESS) <= stress <= high:
         warnings.append(
             f"The stress is outside the range of the {material.name} rupture curve; the life is extrapolated."
         )
-    return Calculation(f"{material.name} creep rupture life", rows, warnings, _sources(material, "rupture"))
+    return Calculation(f"{material.name} creep rupture life", rows, warnings, source_lines(material, "rupture"))
 
 
 def implied_temperature(material: Material, oxide: float, time: float) -> Calculation:
@@ -186,24 +184,8 @@ def implied_temperature(material: Material, oxide: float, time: float) -> Calcul
     warnings = [
         "This is the steady temperature under the oxide that would have grown it; the mid-wall ran hotter, and runs "
         "hotter still today. Scale that has spalled makes it read low.",
-        *_outside(material, "oxide", temperatures["as measured"], cold_too=True),
+        *range_warnings(material, "oxide", temperatures["as measured"], cold_too=True),
     ]
     return Calculation(
-        f"Mean metal temperature implied by {material.name} oxide", rows, warnings, _sources(material, "oxide")
+        f"Mean metal temperature implied by {material.name} oxide", rows, warnings, source_lines(material, "oxide")
     )
-
-
-def _outside(material: Material, name: str, temperature: float, *, cold_too: bool = False) -> list[str]:
-    span = material.figures()[name].valid_range
-    if not span or (temperature <= span[1] + 1e-6 and (temperature >= span[0] - 1e-6 or not cold_too)):
-        return []
-    limits = " to ".join(both("temperature", limit) for limit in span)
-    return [f"The {name.replace('_', ' ')} figures of {material.name} hold from {limits}; this result is extrapolated."]
-
-
-def _sources(material: Material, *names: str) -> list[str]:
-    def line(name: str, figure: Figure[Any]) -> str:
-        borrowed = f", borrowed from {figure.borrowed_from}" if figure.borrowed_from else ""
-        return f"{material.name} {name.replace('_', ' ')} ({figure.status}{borrowed}): {figure.source}"
-
-    return [line(name, material.figures()[name]) for name in names]

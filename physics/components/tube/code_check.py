@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 from physics.codes import asme_section_i, clad_credit
 from physics.components.results import Check
+from physics.components.shared.findings import allowable_warnings
+from physics.components.shared.recent import Service
 from physics.components.tube.description import Tube
-from physics.components.tube.recent import Service
 from physics.heat.conduction import Radii, layers
 from physics.units.constants import ZERO_CELSIUS
-from physics.units.display import both
 
 
 class _Credit(NamedTuple):
@@ -27,12 +27,11 @@ def check_wall(tube: Tube, radii: Radii, service: Service) -> tuple[Check, list[
     effective = clad_credit.effective_wall(base, clad, credit.ratio)
     required = asme_section_i.required_tube_wall(tube.design_pressure, diameter, stress)
     pressure = asme_section_i.allowable_tube_pressure(effective, diameter, stress)
-    check = Check(
-        part="tube wall",
-        clause=asme_section_i.CLAUSE + (f", with {clad_credit.CLAUSE}" if credit.ratio else ""),
-        allowable_pressure_mpa=pressure / 1e6,
-        margin=pressure / tube.design_pressure - 1,
-        design_pressure_mpa=tube.design_pressure / 1e6,
+    check = Check.of(
+        "tube wall",
+        asme_section_i.CLAUSE + (f", with {clad_credit.CLAUSE}" if credit.ratio else ""),
+        pressure,
+        tube.design_pressure,
         temperature_c=credit.temperature - ZERO_CELSIUS,
         allowable_stress_mpa=stress / 1e6,
         required_wall_mm=1e3 * clad_credit.required_base_wall(required, clad, credit.ratio),
@@ -64,13 +63,7 @@ def _credit(tube: Tube, radii: Radii, service: Service) -> _Credit:
 
 
 def _limits_passed(tube: Tube, wall: float, diameter: float, temperature: float) -> list[str]:
-    warnings = []
-    valid_range = tube.material.allowable_stress.valid_range
-    if valid_range and temperature > valid_range[1]:
-        warnings.append(
-            f"The service temperature is above {both('temperature', valid_range[1])}, where the allowable stresses "
-            f"of {tube.material.name} end. The code margin is an extrapolation, and the code does not permit this duty."
-        )
+    warnings = allowable_warnings(tube.material, temperature)
     if asme_section_i.is_thick_walled(wall, diameter):
         warnings.append(
             "The actual or required wall is more than a quarter of the diameter. PG-27.2.1 does not cover a thick "

@@ -8,7 +8,10 @@ from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, mo
 from physics.components import signals as roles
 from physics.components.inspection import Inspection
 from physics.components.kind import Component, Expectation
-from physics.components.scope import Duration, Moment, NamedMaterial
+from physics.components.scope import NamedMaterial
+from physics.components.shared.description import FILM_FLOOR, Wall, check_measured_wall, usual_readings
+from physics.components.shared.fatigue_law import FatigueChoice
+from physics.components.shared.initial import PriorService
 from physics.components.signals import SATURATION, Saturation, Signal, signal
 from physics.fluids.water import Phase
 from physics.materials.material import Material
@@ -17,19 +20,13 @@ from physics.units.display import both
 from physics.units.fields import Number, Section, Switch, quantity
 from physics.units.parsing import parse_unit, split_quantity
 
-Wall = Annotated[float, quantity(measures.LENGTH.within(1e-4, 0.5))]
 Layer = Annotated[float, quantity(measures.LENGTH.within(0, 0.02))]
 ThicknessRate = Annotated[float, quantity(measures.THICKNESS_RATE)]
-Fraction = Annotated[Number, Field(ge=0, le=1000)]
 
 # An assumption: magnetite (5,180 kg/m3) that is half pores.
 DEPOSIT_DENSITY = 2590.0
-# An assumption: what stagnant steam and radiation across the bore still carry away.
-FILM_FLOOR = 50.0
-# Mills deliver tubes over their stated wall, but not by this factor.
-_THICKEST_MEASURED = 1.5
-# Usual and credible temperatures on load, in K.
-_FLUID_RANGES, _GAS_RANGES = ((373.0, 923.0), (0.0, 973.0)), ((473.0, 1973.0), (0.0, 2073.0))
+# Usual and credible on load, in K.
+_GAS_RANGES = (473.0, 1973.0), (0.0, 2073.0)
 
 # Each input, with the keys that it needs and those that it may have.
 _HEAT_INPUTS: dict[str, tuple[set[str], set[str]]] = {
@@ -111,15 +108,8 @@ def _deposit_table(written: object) -> object:
     return written if isinstance(written, dict) else {"thickness": written}
 
 
-class Initial(Section):
-    """The state at ``date``, or at the first reading."""
-
-    date: Moment | None = None
-    hours: Duration = 0.0
+class Initial(PriorService):
     oxide: Layer | None = None
-    starts: Annotated[int, Field(strict=True, ge=0)] = 0
-    creep_damage: Fraction | None = None
-    fatigue_damage: Fraction | None = None
 
 
 class Tube(Component):
@@ -145,6 +135,7 @@ class Tube(Component):
     least_film_coefficient: Annotated[float, quantity(measures.COEFFICIENT.within(1, 1e5))] = FILM_FLOOR
     wastage_rate: ThicknessRate = 0.0
     deposit: Annotated[Deposit, BeforeValidator(_deposit_table)] = Deposit()
+    fatigue: FatigueChoice = FatigueChoice()
     initial: Initial = Initial()
 
     @field_validator("material")
@@ -215,14 +206,13 @@ class Tube(Component):
         ]
 
     def expectations(self) -> list[Expectation]:
-        design, fluids = self.design_pressure, (*self.thermocouples(), self.heat.inlet_temperature)
-        found = [Expectation(self.pressure, (0.5 * design, 1.1 * design), (0.2 * design, 1.5 * design))]
-        found += [Expectation(each, *_FLUID_RANGES) for each in fluids if isinstance(each, Signal)]
+        found = usual_readings(
+            self.pressure, self.design_pressure, (*self.thermocouples(), self.heat.inlet_temperature)
+        )
         return found + [Expectation(gas, *_GAS_RANGES) for gas in [self.heat.gas_temperature] if gas]
 
     def check_inspection(self, inspection: Inspection) -> None:
-        if inspection.wall and inspection.wall > _THICKEST_MEASURED * (self.wall + self.clad_thickness):
-            raise ValueError(f"its wall is far more than the {both('wall', self.wall)} of a new tube. Check the unit.")
+        check_measured_wall(inspection.wall or 0.0, self.wall + self.clad_thickness)
         if inspection.oxide and inspection.oxide / 2 >= self.wall:
             raise ValueError("it has so much oxide that no wall is left. Check the unit.")
 

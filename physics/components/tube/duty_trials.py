@@ -10,13 +10,11 @@ import numpy as np
 from physics.arrays import Floats, Integers, Record, Records
 from physics.compiler import compiled
 from physics.components.kind import Replay
+from physics.components.shared.state import DUTY_TIME
+from physics.components.shared.timekeeping import Clock
 from physics.components.tube.inputs import Inputs
-from physics.components.tube.parameters import Tables
-from physics.components.tube.rates import BATCH, Batch, cross_section, find_rates, new_batch
-from physics.components.tube.timekeeping import Clock, find_times
-from physics.units.constants import HOUR
-
-DUTY_TIME = 500 * HOUR
+from physics.components.tube.rates import BATCH, Batch, Tables, cross_section, find_rates, new_batch
+from physics.components.tube.timekeeping import find_times
 
 # "extreme" is the creep that is done above the range of the rupture curve.
 _RATES = ("creep", "mean", "growth", "extreme")

@@ -2,29 +2,16 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from physics.arrays import Record, Records
+from physics.components.shared import findings
 from physics.components.tube.description import Tube
 from physics.components.tube.tallies import COLD_FLUID
 from physics.heat.conduction import HOTTEST_SURFACE
-from physics.units.display import both, hours_text
-
-# A cycling plant passes through these at every start, and they do no harm. They are worth a warning once they last.
-_ROUTINE = ("below_rupture_stress", "unheated")
-_ROUTINE_SHARE = 0.1
+from physics.units.display import both
 
 
-def excursion_warnings(tube: Tube, record: Record, states: Records, names: list[str]) -> list[str]:
-    """One warning for each kind of excursion, with the hours of the tube that spent longest there."""
-    warnings = []
-    for excursion, text in (*_operation(tube), *_material(tube, record)):
-        times = states[excursion]
-        worst = int(times.argmax())
-        if times[worst] > _ROUTINE_SHARE * states["observed_time"][worst] * (excursion in _ROUTINE):
-            others = np.count_nonzero(times) - 1
-            where = f" in tube {names[worst]}{f' (and {others} more)' if others else ''}" if tube.is_bank else ""
-            warnings.append(f"For {hours_text(times[worst])}{where} {text}")
+def excursion_warnings(tube: Tube, record: Record, states: Records) -> list[str]:
+    warnings = findings.excursion_warnings(tube, states, (*_operation(tube), *_material(tube, record)))
     heat = tube.heat.flux or tube.heat.gas_temperature
     if heat and not heat.tag and not tube.film_coefficient and states["above_rupture_temperature"].any():
         warnings.append(
@@ -53,13 +40,12 @@ def _operation(tube: Tube) -> Iterator[tuple[str, str]]:
     )
     if not tube.heat.flux:
         yield "unheated", "no heat went into the tube on load. Check the heat input's tags, and the `running` test."
-    yield "above_design_pressure", f"the pressure was above the design {both('pressure', tube.design_pressure)}."
+    yield from findings.operating_excursions(tube.design_pressure)
     yield (
         "near_critical",
         "the fluid was near or past its critical point, where the film correlation or the saturation temperature "
         "does not hold. The metal may have been hotter than shown.",
     )
-    yield "running_in_outage", "the boiler was on load in a declared outage. The readings count; check the dates."
     if tube.pressure.tag:
         yield (
             "pressurised_in_outage",
@@ -71,18 +57,12 @@ def _material(tube: Tube, record: Record) -> Iterator[tuple[str, str]]:
     def degrees(field: str) -> str:
         return both("temperature", record[field])
 
-    def stress(field: str) -> str:
-        return both("stress", np.exp(record[field]))
-
     name = tube.material.name
-    curve = f"the range of the {name} rupture curve. That creep is extrapolated."
     yield (
         "above_oxidation_limit",
         f"the surface was above {degrees('oxidation_limit')}, the long-term oxidation limit of {name}.",
     )
-    yield "above_rupture_temperature", f"the mid-wall was above {degrees('hottest_rupture')}, beyond {curve}"
-    yield "above_rupture_stress", f"the stress was above {stress('log_greatest_stress')}, beyond {curve}"
-    yield "below_rupture_stress", f"the stress was below {stress('log_least_stress')}, under {curve}"
+    yield from findings.rupture_excursions(tube.material, record)
     yield (
         "above_oxide_law",
         f"the oxide grew above {degrees('hottest_oxide')}, beyond the range of its law. That growth is extrapolated, "

@@ -12,9 +12,10 @@ import numpy as np
 from physics.arrays import Floats, Integers
 from physics.compiler import compiled
 from physics.components.conditions import Conditions
+from physics.components.shared.operation import load_of
+from physics.components.shared.stream import Stream
 from physics.components.signals import SATURATION, Saturation, Signal
 from physics.components.tube.description import Tube
-from physics.components.tube.stream import Stream
 from physics.fluids.water import CRITICAL_PRESSURE, Phase, saturation_temperature
 
 # The channels: the step's mean, its value at the instant that is checked for peaks, and its known seconds.
@@ -23,7 +24,7 @@ MEAN, PEAK, COVERED = range(3)
 _NEAR_CRITICAL_SPECIFIC_HEAT = 20e3
 # A thermocouple this far under the hottest of its bank has failed, and must not set the steam properties of the rest.
 BANK_SPREAD = 250.0
-_ZERO, _ONE = Signal(None, 0.0, 0.0), Signal(None, 0.0, 1.0)
+_ZERO = Signal(None, 0.0, 0.0)
 
 
 class _StreamRows(NamedTuple):
@@ -64,7 +65,7 @@ class _Recipes:
         if signal.tag is None:
             self._fill(row, np.array(signal.bias), np.array(self._conditions.step))
             return
-        mean, high, low, covered = self._conditions.traces[signal.tag]
+        mean, high, low, covered = self._conditions.traces[signal.tag][:4]
         compiled(_convert)(
             mean, low if is_hottest_when_low else high, covered, signal.gain, signal.bias, self.series[row]
         )
@@ -108,23 +109,13 @@ class _Recipes:
         self._fill(row, doubtful.astype(np.float64), self._covered(stream.pressure))
 
     def on_load(self, row: int, boiler: str | None) -> None:
-        """1 on load, 0 off load, NaN while the running tag is silent."""
-        operation = self._conditions.operation(boiler)
-        self.signal(row, Signal(operation.running_tag, 1.0, 0.0) if operation.running_tag else _ONE, False)
-        if operation.running_tag:
-            values = self._values(row)
-            self._fill(row, np.where(np.isnan(values), np.nan, values > operation.running_above), self._covered(row))
+        load = load_of(self._conditions, boiler)
+        self._fill(row, np.stack((load.mean, load.peak)), load.covered)
 
-    def outage(self, row: int, boiler: str | None, on_load: int) -> None:
+    def outage(self, row: int, boiler: str | None) -> None:
         """MEAN holds the seconds that are excused. PEAK holds those of a declared outage that were spent on load."""
-        conditions, operation = self._conditions, self._conditions.operation(boiler)
-        starts = conditions.step_starts()
-        # A millisecond more marks a last reading that falls on the edge of a step as inside the outage too.
-        declared = operation.outage_time(
-            np.maximum(starts, conditions.start), np.minimum(starts + conditions.step, conditions.end + 1e-3)
-        )
-        is_running = (self.series[on_load, MEAN] == 1) & (operation.running_tag is not None)
-        self._fill(row, np.stack((declared * ~is_running, declared * is_running)), declared)
+        load = load_of(self._conditions, boiler)
+        self._fill(row, np.stack((load.excused, load.defied)), load.excused + load.defied)
 
     def _fill(self, row: int, values: Floats, covered: Floats) -> None:
         self.series[row, :COVERED] = values
@@ -185,7 +176,7 @@ class Inputs:
             ),
             "flow_row": self._flow(tube) if tube.watches_start_up else self._signal(_ZERO),
             "on_load_row": on_load,
-            "outage_row": self._row(_Recipes.outage, tube.boiler, on_load),
+            "outage_row": self._row(_Recipes.outage, tube.boiler),
         }
 
     def _stream(self, tube: Tube, pressure: int, fluids: list[int]) -> _StreamRows:

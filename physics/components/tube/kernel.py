@@ -3,13 +3,15 @@
 import math
 
 from physics.arrays import Floats, Record, Records
+from physics.components.shared.creep import Rates
+from physics.components.shared.state import BUCKET_TIME
+from physics.components.shared.timekeeping import Clock, Times, book_step, turn_over
 from physics.components.tube.inputs import PEAK
 from physics.components.tube.observation import observe_batch
-from physics.components.tube.parameters import Tables
-from physics.components.tube.rates import BATCH, Batch, Rates, cross_section, find_rates, find_temperatures
-from physics.components.tube.state import BUCKET_TIME, BUCKETS, DAYS
+from physics.components.tube.rates import BATCH, Batch, Tables, cross_section, find_rates, find_temperatures
+from physics.components.tube.stresses import count_cycles
 from physics.components.tube.tallies import tally
-from physics.components.tube.timekeeping import Clock, Times, find_times
+from physics.components.tube.timekeeping import find_times
 from physics.units.constants import DAY
 
 # Wear is fed back into the cross-section each time it has grown by this much: 0.12 µm, or about 0.01 K.
@@ -46,6 +48,7 @@ def advance_batch(
     booked = book_batch(state, batch.times, batch.rates, steps.stop - steps.start)
     done = slice(steps.start, steps.start + booked)
     tally(tube, state, section, series, done, batch)
+    count_cycles(tube, state, section, tables, series, done, clock, batch)
     if seen.shape[1]:
         observe_batch(tube, state, section, series, done, batch, seen)
     return booked
@@ -81,57 +84,11 @@ def refresh(tube: Record, state: Record) -> None:
     state["stale_fired_time"] = fired_time(state) + WEAR_STEP / (tube["wastage_rate"] + tube["deposit_growth"])
 
 
-def turn_over(state: Record, start: float) -> None:
-    """Opens a new day, or a new bucket of service, where the step from ``start`` needs one."""
-    if start >= (state["day"] + 1) * DAY:
-        state["day"] = int(start / DAY)
-        state["days"][state["day"] % DAYS] = 0.0
-    if state["on_load_time"] >= (state["bucket"] + 1) * BUCKET_TIME:
-        state["bucket"] += 1
-        state["buckets"][state["bucket"] % BUCKETS] = 0.0
-
-
 def book_batch(state: Record, times: Times, rates: Rates, count: int) -> int:
     """Charges steps in order until the cross-section goes stale or the bucket fills, and returns how many."""
     bucket_end = (state["bucket"] + 1) * BUCKET_TIME
     for at in range(count):
-        sensed, on_load = times.sensed[at], times.on_load[at]
-        state["observed_time"] += times.observed[at]
-        state["outage_time"] += times.outage[at]
-        if sensed > 0:
-            state["creep"] += sensed * rates.creep[at]
-            state["creep_mean"] += sensed * rates.creep_mean[at]
-            state["oxide_power"] += sensed * rates.oxide_power[at]
-            state["on_load_time"] += on_load
-            state["on_load_creep"] += on_load * rates.creep[at]
-            state["on_load_creep_mean"] += on_load * rates.creep_mean[at]
-            state["on_load_oxide_power"] += on_load * rates.oxide_power[at]
-        if times.gap[at] + state["unrated_gap_time"] + state["unrated_fired_time"] > 0:
-            state["gap_time"] += times.gap[at]
-            state["unrated_gap_time"] += max(times.gap[at] - times.fired_gap[at], 0.0)
-            state["unrated_fired_time"] += times.fired_gap[at]
-            charge_gaps(state)
+        book_step(state, times, rates, at)
         if is_stale(state) or state["on_load_time"] >= bucket_end:
             return at + 1
     return count
-
-
-def charge_gaps(state: Record) -> None:
-    """Charges gap time at the mean rates over all the observed time before it.
-
-    Where only the tube's own sensors are silent, the hours off load count as observed and free. The hours on load
-    must then take the on-load mean, or a cycling unit's idle hours would be credited twice.
-    """
-    if state["observed_time"] > 0:
-        share, state["unrated_gap_time"] = state["unrated_gap_time"] / state["observed_time"], 0.0
-        _charge_gap(state, share, state["creep"], state["creep_mean"], state["oxide_power"])
-    if state["on_load_time"] > 0:
-        share, state["unrated_fired_time"] = state["unrated_fired_time"] / state["on_load_time"], 0.0
-        _charge_gap(state, share, state["on_load_creep"], state["on_load_creep_mean"], state["on_load_oxide_power"])
-
-
-def _charge_gap(state: Record, share: float, creep: float, creep_mean: float, oxide: float) -> None:
-    state["gap_creep"] += share * creep
-    state["gap_creep_mean"] += share * creep_mean
-    state["gap_oxide_power"] += share * oxide
-    state["gap_on_load_time"] += share * state["on_load_time"]

@@ -12,7 +12,9 @@ from physics.compiler import compiled
 from physics.components.conditions import Conditions
 from physics.components.inspection import Inspection
 from physics.components.kind import Replay
-from physics.components.results import ComponentResult
+from physics.components.results import ComponentResult, Event
+from physics.components.shared.initial import begin_ledger
+from physics.components.shared.timekeeping import Clock
 from physics.components.signals import Signal
 from physics.components.status import StatusLimits
 from physics.components.tube.description import Tube
@@ -26,7 +28,6 @@ from physics.components.tube.prior_service import charge_prior_service
 from physics.components.tube.rates import new_batch
 from physics.components.tube.state import STATE
 from physics.components.tube.summary import summarise
-from physics.components.tube.timekeeping import Clock
 
 # Threads take the tubes in shares of this many tube-steps: enough to be worth a call, and small enough that a core
 # which is busy elsewhere holds nobody up.
@@ -50,19 +51,18 @@ class TubeModel:
     def open(self, replay: Replay) -> Records:
         conditions = next(replay())
         state = np.zeros(len(self._tubes), STATE)
-        state["begin"] = [begin for tube in self._descriptions for begin in _beginnings(tube, conditions)]
-        for peak in ("surface_max", "midwall_max", "flux_max"):
-            state[peak] = -np.inf
+        for tube, own in zip(self._descriptions, self._slices, strict=True):
+            for index, fluid in enumerate(tube.thermocouples(), own.start):
+                signals = tube.shared_signals() + ([fluid] if isinstance(fluid, Signal) else [])
+                begin_ledger(state[index : index + 1], tube.initial, tube.boiler, signals, conditions)
         described = [tube for tube in self._descriptions for _ in tube.thermocouples()]
-        state["late_time"] = state["begin"] - [max(conditions.start, tube.initial.date or 0.0) for tube in described]
-        duty = Duty(self._tubes, self._tables, self._inputs, replay, state["begin"])
-        charge_prior_service(state, described, duty, conditions)
+        charge_prior_service(state, described, Duty(self._tubes, self._tables, self._inputs, replay, state["begin"]))
         return state
 
-    def advance(self, state: Records, conditions: Conditions) -> Records:
+    def advance(self, state: Records, conditions: Conditions, log: list[Event]) -> Records:
         return self._run(state, conditions, self._inputs.over(conditions), np.empty((len(state), 0, 0)))
 
-    def observe(self, state: Records, conditions: Conditions) -> tuple[Records, Floats]:
+    def observe(self, state: Records, conditions: Conditions, log: list[Event]) -> tuple[Records, Floats]:
         series, seen = self._inputs.over(conditions), np.empty((len(state), ROWS, conditions.steps))
         advanced = self._run(state, conditions, series, seen)
         seen[:, NEIGHBOUR_EXCESS] = np.nan
@@ -77,9 +77,12 @@ class TubeModel:
                 correct(self._tubes[index], corrected[index], inspection)
         return corrected
 
+    def open_events(self, state: Records) -> list[Event]:
+        return []
+
     def summarise(self, state: Records, end: float, limits: StatusLimits) -> list[ComponentResult]:
         return [
-            summarise(tube, self._tubes[own], state[own], end, limits)
+            summarise(tube, self._tubes[own], self._tables.laws, state[own], end, limits)
             for tube, own in zip(self._descriptions, self._slices, strict=True)
         ]
 
@@ -95,10 +98,3 @@ class TubeModel:
         with ThreadPoolExecutor(os.cpu_count()) as pool:
             list(pool.map(advance_share, *(np.array_split(each, shares) for each in (self._tubes, advanced, seen))))
         return advanced
-
-
-def _beginnings(tube: Tube, conditions: Conditions) -> list[float]:
-    """When the ledger of each of its tubes starts."""
-    shared = max(conditions.first_known(tube.shared_signals()), tube.initial.date or -np.inf)
-    own = (conditions.first_known([each] if isinstance(each, Signal) else []) for each in tube.thermocouples())
-    return [max(shared, each) for each in own]

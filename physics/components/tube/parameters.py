@@ -2,30 +2,21 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from physics.arrays import Floats, Records
+from physics.arrays import Records
+from physics.components.shared.creep import creep_fields, hot_end, parameter_table
+from physics.components.shared.fatigue_law import law_fields
+from physics.components.shared.records import as_records
 from physics.components.tube.description import Tube
 from physics.components.tube.inputs import Inputs
-from physics.damage.creep import HIGHEST_STRESS, LOWEST_STRESS, RuptureCurve
+from physics.components.tube.rates import Tables
+from physics.components.tube.stresses import elastic_fit
+from physics.damage.fatigue import THIN_WALL
 from physics.heat.conduction import fit_resistivity
 from physics.heat.film import BORE_EXPONENT
-from physics.materials.material import Curve, Figure
-
-STRESS_POINTS = 2048
-LOG_LOWEST_STRESS = math.log(LOWEST_STRESS)
-POINTS_PER_LOG_STRESS = (STRESS_POINTS - 1) / math.log(HIGHEST_STRESS / LOWEST_STRESS)
-# Where the creep range starts for a rupture curve that comes with no range.
-_CREEP_ONSET = 644.15
-
-
-class Tables(NamedTuple):
-    # [table, the fields of a Resistivity, flattened]
-    resistivity: Floats
-    # [table, log stress]: the Larson-Miller parameter
-    rupture: Floats
 
 
 class _Numbering(dict[Any, int]):
@@ -34,28 +25,44 @@ class _Numbering(dict[Any, int]):
         return self[key]
 
 
+class _Tabulated:
+    """Numbers what the tables must hold, each thing once."""
+
+    def __init__(self) -> None:
+        self._metals, self._ruptures, self._laws = _Numbering(), _Numbering(), _Numbering()
+
+    def fields(self, tube: Tube) -> dict[str, int]:
+        rupture, clad = tube.material.base_metal().rupture.value, (tube.clad or tube).material
+        return {
+            "base_table": self._metals[tube.material],
+            "clad_table": self._metals[clad],
+            "minimum_table": self._ruptures[rupture.minimum],
+            "mean_table": self._ruptures[rupture.mean],
+            "base_law_table": self._laws[tube.material, tube.fatigue, max(tube.wall, THIN_WALL)],
+            "clad_law_table": self._laws[clad, tube.fatigue, max(tube.wall, THIN_WALL)],
+        }
+
+    def tables(self) -> Tables:
+        conductivities = (metal.conductivity.value for metal in self._metals)
+        return Tables(
+            np.array([np.hstack(fit_resistivity(curve.temperatures, curve.values)) for curve in conductivities]),
+            np.array([parameter_table(curve) for curve in self._ruptures]),
+            np.array([elastic_fit(metal) for metal in self._metals]),
+            as_records([law_fields(*each) for each in self._laws]),
+        )
+
+
 def tube_records(tubes: Sequence[Tube], inputs: Inputs) -> tuple[Records, Tables]:
     """One record for each thermocouple of each description, in order, wired to ``inputs``."""
-    conductivities, ruptures = _Numbering(), _Numbering()
-    described = [
-        _dimensions(tube)
-        | _material(tube)
-        | _limits(tube)
-        | _tables(tube, conductivities, ruptures)
-        | inputs.wire(tube)
-        for tube in tubes
-    ]
+    tabulated = _Tabulated()
+    described = [_dimensions(tube) | _material(tube) | tabulated.fields(tube) | inputs.wire(tube) for tube in tubes]
     counts = [len(tube.thermocouples()) for tube in tubes]
     layout = [(name, np.int64 if name.endswith(("_row", "_table")) else np.float64) for name in described[0]]
     records = np.zeros(sum(counts), np.dtype(layout, align=True))
     for fields, stop, count in zip(described, np.cumsum(counts), counts, strict=True):
         for name, value in fields.items():
             records[name][stop - count : stop] = value
-    stresses = np.geomspace(LOWEST_STRESS, HIGHEST_STRESS, STRESS_POINTS)
-    return records, Tables(
-        np.array([np.hstack(fit_resistivity(curve.temperatures, curve.values)) for curve in conductivities]),
-        np.array([curve.parameter(stresses) for curve in ruptures]),
-    )
+    return records, tabulated.tables()
 
 
 def _dimensions(tube: Tube) -> dict[str, Any]:
@@ -76,46 +83,16 @@ def _dimensions(tube: Tube) -> dict[str, Any]:
 
 
 def _material(tube: Tube) -> dict[str, Any]:
-    metal = tube.material.base_metal()
-    rupture, oxide = metal.rupture.value, metal.oxide.value
-    onset, hottest = metal.rupture.valid_range or (_CREEP_ONSET, _CREEP_ONSET + 400)
-    return {
+    material, metal = tube.material, tube.material.base_metal()
+    oxide = metal.oxide.value
+    return creep_fields(material) | {
         "oxide_conductivity": metal.oxide_conductivity.value,
         "deposit_conductivity": tube.deposit.conductivity or metal.oxide_conductivity.value,
         "oxide_exponent": oxide.exponent,
         "oxide_activation": oxide.activation_temperature,
         "oxide_log_prefactor": oxide.log_prefactor,
-        "minimum_constant": rupture.minimum.constant,
-        "mean_constant": rupture.mean.constant,
-        "temperature_offset": rupture.mean.temperature_offset,
-        "creep_onset": onset,
-        "reference_temperature": (onset + hottest) / 2,
-    }
-
-
-def _limits(tube: Tube) -> dict[str, Any]:
-    material, metal = tube.material, tube.material.base_metal()
-    lowest, highest = metal.rupture.value.stress_range or (LOWEST_STRESS, HIGHEST_STRESS)
-    return {
-        "hottest_rupture": _hot_end(metal.rupture),
-        "log_least_stress": math.log(max(lowest, LOWEST_STRESS)),
-        "log_greatest_stress": math.log(highest),
-        "hottest_oxide": _hot_end(metal.oxide),
-        "hottest_base_conductivity": _hot_end(material.conductivity),
-        "hottest_clad_conductivity": _hot_end(tube.clad.material.conductivity) if tube.clad else math.inf,
+        "hottest_oxide": hot_end(metal.oxide),
+        "hottest_base_conductivity": hot_end(material.conductivity),
+        "hottest_clad_conductivity": hot_end(tube.clad.material.conductivity) if tube.clad else math.inf,
         "oxidation_limit": material.oxidation_limit.value if material.oxidation_limit else math.inf,
     }
-
-
-def _tables(tube: Tube, conductivities: dict[Curve, int], ruptures: dict[RuptureCurve, int]) -> dict[str, Any]:
-    rupture = tube.material.base_metal().rupture.value
-    return {
-        "base_table": conductivities[tube.material.conductivity.value],
-        "clad_table": conductivities[(tube.clad.material if tube.clad else tube.material).conductivity.value],
-        "minimum_table": ruptures[rupture.minimum],
-        "mean_table": ruptures[rupture.mean],
-    }
-
-
-def _hot_end(figure: Figure[Any]) -> float:
-    return figure.valid_range[1] if figure.valid_range else math.inf

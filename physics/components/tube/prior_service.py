@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from physics.arrays import Floats, Integers, Records
-from physics.components.conditions import Conditions
+from physics.components.shared.creep import mean_share
+from physics.components.shared.state import DUTY_TIME
 from physics.components.tube.description import Tube
-from physics.components.tube.duty_trials import DUTY_TIME, Duty
+from physics.components.tube.duty_trials import Duty
 
 # Oxide thicknesses at which the growth rate is tried; its logarithm is nearly linear between them.
 _OXIDE_STAGES = np.array([0, 100, 250, 500, 1000, 2000, 5000, 20_000]) * 1e-6
@@ -54,10 +55,10 @@ class _Spell(NamedTuple):
     deposit: Floats
 
 
-def charge_prior_service(state: Records, described: Sequence[Tube], duty: Duty, conditions: Conditions) -> None:
+def charge_prior_service(state: Records, described: Sequence[Tube], duty: Duty) -> None:
     """Fills in the ``prior_`` fields of ``state``. ``described`` has one entry per tube record."""
     hours = np.array([tube.initial.hours for tube in described])
-    unrecorded = np.array([_unrecorded(*each, conditions) for each in zip(described, duty.begin, strict=True)])
+    unrecorded = state["unrecorded_time"]
     damage = np.array([tube.initial.creep_damage for tube in described], dtype=float)
     stated_oxide = np.array([tube.initial.oxide for tube in described], dtype=float)
     # The wear when new, at `initial.date`, and at the first reading.
@@ -76,19 +77,11 @@ def charge_prior_service(state: Records, described: Sequence[Tube], duty: Duty, 
 
     for index in np.flatnonzero(~np.isnan(damage)).tolist():
         state["prior_creep"][index] = damage[index]
-        state["prior_creep_mean"][index] = damage[index] * _mean_share(described[index])
+        state["prior_creep_mean"][index] = damage[index] * mean_share(described[index].material)
     _charge(state, duty, growths, _Spell(hours * np.isnan(damage), oxide[:, :2], wastage[:, :2], deposit[:, :2]))
     _charge(state, duty, growths, _Spell(unrecorded, oxide[:, 1:], wastage[:, 1:], deposit[:, 1:]))
-    state["unrecorded_time"], state["prior_oxide_power"] = unrecorded, oxide[:, 2] ** duty.tubes["oxide_exponent"]
+    state["prior_oxide_power"] = oxide[:, 2] ** duty.tubes["oxide_exponent"]
     state["prior_wastage"], state["prior_deposit"] = wastage[:, 2], deposit[:, 2]
-
-
-def _unrecorded(tube: Tube, begin: float, conditions: Conditions) -> float:
-    """The time from ``initial.date`` to a later first reading, less declared outages."""
-    date = tube.initial.date
-    if date is None or not date < begin < np.inf:
-        return 0.0
-    return begin - date - float(conditions.operation(tube.boiler).outage_time(date, begin))
 
 
 def _half_way(wear: Floats) -> Floats:
@@ -115,11 +108,3 @@ def _charge(state: Records, duty: Duty, growths: dict[int, _Growth], spell: _Spe
     trials = duty.run(chosen, oxide, wastage, deposit)
     for field, rate in (("prior_creep", "creep"), ("prior_creep_mean", "mean"), ("prior_extreme_creep", "extreme")):
         state[field][chosen] += spell.time[chosen] * (weights * trials[rate]).sum(axis=1)
-
-
-def _mean_share(tube: Tube) -> float:
-    """Damage on the mean curve per damage on the minimum curve. For WRC 541 curves it is the same at any duty."""
-    rupture = tube.material.base_metal().rupture
-    temperature = sum(rupture.valid_range) / 2 if rupture.valid_range else 800.0
-    stress = tube.material.allowable(temperature)
-    return float(rupture.value.minimum.life(temperature, stress) / rupture.value.mean.life(temperature, stress))

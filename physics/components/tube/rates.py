@@ -9,13 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from physics.arrays import Floats, Record
+from physics.arrays import Floats, Record, Records
+from physics.components.shared.creep import Rates, find_creep
+from physics.components.shared.timekeeping import Times
 from physics.components.tube.inputs import MEAN
-from physics.components.tube.parameters import LOG_LOWEST_STRESS, POINTS_PER_LOG_STRESS, Tables
-from physics.components.tube.timekeeping import Times
-from physics.damage.creep import hoop_stress, log_rupture_time
+from physics.damage.creep import hoop_stress
 from physics.damage.oxide import log_growth_rate
 from physics.heat.conduction import Layers, Resistivity, layers, midwall_temperature, temperature_profile, worn_radii
+from physics.vector_math import exponential
 
 BATCH = 128
 # A tube with no flow and less pressure than this holds no steam to oxidise in.
@@ -30,6 +31,10 @@ class Section(NamedTuple):
     log_stress_per_pressure: float
     wall: float
     bore_area: float
+    clad: float
+    # Hoop stress plus pressure at the bore (Lamé), and the share of that which is left on the outside.
+    bore_stress_per_pressure: float
+    outside_share: float
 
 
 class Temperatures(NamedTuple):
@@ -39,18 +44,22 @@ class Temperatures(NamedTuple):
     surface: Floats
 
 
-class Rates(NamedTuple):
-    log_stress: Floats
-    # The Larson-Miller parameters of the minimum and the mean curve.
-    parameter: Floats
-    mean_parameter: Floats
-    # Per second: life fraction on the two curves, and oxide x^n.
-    creep: Floats
-    creep_mean: Floats
-    oxide_power: Floats
-    # For the service temperature: ``creep`` at the reference temperature, and that times ``parameter``.
-    reference_creep: Floats
-    reference_parameter: Floats
+class Stresses(NamedTuple):
+    """By site; and the part of the bore's that is due to pressure."""
+
+    bore: Floats
+    clad: Floats
+    mechanical: Floats
+
+
+class Tables(NamedTuple):
+    # [table, the fields of a Resistivity, flattened]
+    resistivity: Floats
+    # [table, log stress]: the Larson-Miller parameter
+    rupture: Floats
+    # [table, what ``elastic_fit`` gives]
+    elastic: Floats
+    laws: Records
 
 
 class Batch(NamedTuple):
@@ -60,28 +69,13 @@ class Batch(NamedTuple):
     peak: Temperatures
     rates: Rates
     times: Times
+    mean_stresses: Stresses
+    peak_stresses: Stresses
 
 
 def new_batch() -> Batch:
-    mean, peak = (Temperatures(*np.zeros((len(Temperatures._fields), BATCH))) for _ in range(2))
-    return Batch(
-        mean, peak, Rates(*np.zeros((len(Rates._fields), BATCH))), Times(*np.zeros((len(Times._fields), BATCH)))
-    )
-
-
-def exponential(power: float) -> float:
-    """exp to seven digits at worst, in plain arithmetic, which vectorises as the library function does not.
-
-    >>> abs(exponential(-30.0) / math.exp(-30.0) - 1) < 1e-12, exponential(-math.inf)
-    (True, 0.0)
-    """
-    small = power * (1 / 1024)
-    result = 1.0
-    for order in range(8, 0, -1):
-        result = 1 + result * (small * (1 / order))
-    for _ in range(10):
-        result *= result
-    return 0.0 if power < -300 else result
+    parts = (Temperatures, Temperatures, Rates, Times, Stresses, Stresses)
+    return Batch._make(part._make(np.zeros((len(part._fields), BATCH))) for part in parts)
 
 
 def cross_section(tube: Record, oxide: float, wastage: float, deposit: float) -> Section:
@@ -89,12 +83,16 @@ def cross_section(tube: Record, oxide: float, wastage: float, deposit: float) ->
     # The base metal carries the pressure alone: no clad has a rupture curve.
     wall = radii.metal_outside - radii.metal_inside
     stress = hoop_stress(1.0, 2 * radii.metal_outside, wall)
+    outside_share = (radii.metal_inside / radii.metal_outside) ** 2
     return Section(
         layers(radii, tube["oxide_conductivity"], tube["deposit_conductivity"]),
         (2 * radii.bore) ** tube["bore_exponent"],
         math.log(stress),
         wall,
         math.pi * radii.bore**2,
+        radii.outside - radii.metal_outside,
+        2 / (1 - outside_share),
+        outside_share,
     )
 
 
@@ -131,34 +129,12 @@ def find_temperatures(
 def find_rates(tube: Record, section: Section, tables: Tables, series: Floats, steps: slice, batch: Batch) -> None:
     find_temperatures(tube, section, tables, series, MEAN, steps, batch.mean)
     log_pressures, films = series[tube["pressure_row"], MEAN, steps], series[tube["film_row"], MEAN, steps]
-    _find_parameters(tube, section, tables, log_pressures, batch.rates)
-    _find_creep(tube, len(log_pressures), batch.mean.midwall, batch.rates)
+    for at in range(len(log_pressures)):
+        batch.rates.log_stress[at] = log_pressures[at] + section.log_stress_per_pressure
+    minimum, mean = tables.rupture[tube["minimum_table"]], tables.rupture[tube["mean_table"]]
+    find_creep(tube, minimum, mean, batch.mean.midwall[: len(log_pressures)], batch.rates)
     activation, log_prefactor, floor = tube["oxide_activation"], tube["oxide_log_prefactor"], tube["film_floor"]
     for at in range(len(log_pressures)):
         is_empty = (log_pressures[at] < _LOG_EMPTY_PRESSURE) & (films[at] * section.film_scale < floor)
         growth = exponential(log_growth_rate(batch.mean.interface[at], activation, log_prefactor))
         batch.rates.oxide_power[at] = 0.0 if is_empty else growth
-
-
-def _find_parameters(tube: Record, section: Section, tables: Tables, log_pressures: Floats, rates: Rates) -> None:
-    minimum, mean = tables.rupture[tube["minimum_table"]], tables.rupture[tube["mean_table"]]
-    for at in range(len(log_pressures)):
-        rates.log_stress[at] = log_stress = log_pressures[at] + section.log_stress_per_pressure
-        position = (log_stress - LOG_LOWEST_STRESS) * POINTS_PER_LOG_STRESS
-        held = min(position, len(mean) - 1.000001) if position > 0 else 0.0
-        index = int(held)
-        rates.parameter[at] = minimum[index] + (held - index) * (minimum[index + 1] - minimum[index])
-        rates.mean_parameter[at] = mean[index] + (held - index) * (mean[index + 1] - mean[index])
-
-
-def _find_creep(tube: Record, count: int, midwalls: Floats, rates: Rates) -> None:
-    minimum, mean, offset = tube["minimum_constant"], tube["mean_constant"], tube["temperature_offset"]
-    reference = tube["reference_temperature"] + offset
-    for at in range(count):
-        # The reciprocal of RuptureCurve.life, which is in proportion to stress below the lowest.
-        low_stress, midwall = min(rates.log_stress[at] - LOG_LOWEST_STRESS, 0.0), midwalls[at] + offset
-        parameter, mean_parameter = rates.parameter[at], rates.mean_parameter[at]
-        rates.creep[at] = exponential(low_stress - log_rupture_time(parameter, midwall, minimum))
-        rates.creep_mean[at] = exponential(low_stress - log_rupture_time(mean_parameter, midwall, mean))
-        rates.reference_creep[at] = exponential(low_stress - log_rupture_time(parameter, reference, minimum))
-        rates.reference_parameter[at] = rates.reference_creep[at] * parameter

@@ -7,9 +7,7 @@ import math
 
 from physics.arrays import Floats, Record
 from physics.compiler import sums_in_any_order
-from physics.components.tube.inputs import MEAN, PEAK
-from physics.components.tube.rates import Batch, Section, Temperatures
-from physics.components.tube.state import (
+from physics.components.shared.state import (
     BUCKETS,
     CREEP,
     DAYS,
@@ -23,6 +21,8 @@ from physics.components.tube.state import (
     SURFACE,
     TIME,
 )
+from physics.components.tube.inputs import MEAN, PEAK
+from physics.components.tube.rates import Batch, Section, Temperatures
 from physics.heat.conduction import HOTTEST_SURFACE
 
 # On load and under pressure, a fluid this cold is more likely a thermocouple that has failed.

@@ -1,13 +1,16 @@
 """Assessments, and the components and tubes of the newest one."""
 
 import datetime as dt
-from typing import Any
+from functools import reduce
+from operator import or_
+from typing import TYPE_CHECKING, Any
 
 from fastapi import APIRouter, HTTPException, Response
 from fastapi.responses import StreamingResponse
 from pydantic import BaseModel
 from sqlalchemy import select
 
+from physics.components.registry import KINDS
 from physics.components.results import ComponentResult, Figures, Status
 from service.alerts.views import moment
 from service.api.common import CSV_REPLY, Id, Page, TheService, csv_reply, not_known
@@ -16,6 +19,11 @@ from service.store import assessments, tables
 from service.store.assessments import StoredAssessment, Trigger
 
 router = APIRouter(tags=["assessments"])
+
+if TYPE_CHECKING:
+    AnyComponent = ComponentResult
+else:
+    AnyComponent = reduce(or_, (kind.result for kind in KINDS))
 
 NO_RESULT = "There is no result yet, because no good reading has been stored or the first update is still running."
 
@@ -89,7 +97,7 @@ def _component(service: Service, name: str) -> dict[str, Any]:
     return components[name]
 
 
-@router.get("/components", response_model=list[ComponentResult])
+@router.get("/components", response_model=list[AnyComponent])
 def list_components(service: TheService, page: Page, status: Status | None = None) -> Any:
     """As of the newest result, the most urgent first. A bank's tubes have a route of their own."""
     found: list[dict[str, Any]]
@@ -116,6 +124,6 @@ def list_tubes(service: TheService, page: Page, id: str) -> Any:
     return page.of(component["tubes"] or [component])
 
 
-@router.get("/components/{id:path}", response_model=ComponentResult)
+@router.get("/components/{id:path}", response_model=AnyComponent)
 def get_component(service: TheService, id: str) -> Any:
     return _component(service, id)

@@ -13,7 +13,7 @@ from prometheus_client.registry import Collector
 from sqlalchemy import Connection, func, select
 
 from physics.components.results import Status
-from physics.units.constants import HOUR
+from physics.units.constants import HOUR, MINUTE
 from physics.version import VERSION
 from service.api.common import TheService
 from service.running.health import health
@@ -27,6 +27,12 @@ router = APIRouter(tags=["operation"])
 _FIGURES = (
     ("creep_damage", "creep_damage_ratio", 1.0, "Creep life used, on the minimum rupture curve."),
     ("creep_damage_mean", "creep_damage_mean_ratio", 1.0, "Creep life used, on the mean rupture curve."),
+    ("fatigue_damage", "fatigue_damage_ratio", 1.0, "Fatigue life used, on the design curve."),
+    ("envelope_usage", "envelope_usage_ratio", 1.0, "Creep and fatigue together; 1 is on their envelope."),
+    ("starts", "starts", 1.0, "Starts, prior ones included."),
+    ("ramp_rate_k_min", "ramp_kelvin_per_second", 1 / MINUTE, "Of the mean wall, at the last reading."),
+    ("allowable_heating_rate_k_min", "allowable_heating_kelvin_per_second", 1 / MINUTE, "At the last reading."),
+    ("allowable_cooling_rate_k_min", "allowable_cooling_kelvin_per_second", 1 / MINUTE, "At the last reading."),
     ("code_margin", "code_margin_ratio", 1.0, "Allowable over design pressure, less 1."),
     ("wall_mm", "wall_meters", 1e-3, "Wall of base metal."),
     ("required_wall_mm", "required_wall_meters", 1e-3, "Wall that the code requires."),

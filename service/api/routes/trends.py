@@ -59,7 +59,7 @@ def _reply(found: Trend, format: Format) -> Trend | StreamingResponse:
 def component_trend(
     service: TheService,
     id: str,
-    metric: str = "surface_temperature",
+    metric: Annotated[str | None, Query(description="By default the first of its kind: the hottest surface.")] = None,
     tube: Annotated[str | None, Query(description="One tube of a bank; by default the worst at each time.")] = None,
     start: Time = None,
     end: Time = None,
@@ -71,6 +71,7 @@ def component_trend(
         raise not_known("component", id, plant.members_by_id)
     member = plant.members_by_id[id]
     metrics = {each.name: each for each in member.kind.metrics if each.row is not None}
+    metric = metric or next(iter(metrics))
     if metric not in metrics:
         raise not_known("trend of", metric, metrics)
     if tube is not None and tube not in member.component.parts():

@@ -117,6 +117,25 @@ def upgrade() -> None:
     op.create_index("ix_deliveries_message_id", "deliveries", ["message_id"])
     op.create_index("ix_deliveries_state", "deliveries", ["state"])
     op.create_table(
+        "events",
+        sa.Column("id", sa.BigInteger().with_variant(sa.Integer(), "sqlite"), nullable=False),
+        sa.Column("member", sa.Text()),
+        sa.Column("hour", sa.BigInteger()),
+        sa.Column("component", sa.Text()),
+        sa.Column("kind", sa.Text()),
+        sa.Column("start", sa.Double()),
+        sa.Column("end", sa.Double()),
+        sa.Column("peak_ramp_k_min", sa.Double()),
+        sa.Column("wall_difference_max_k", sa.Double()),
+        sa.Column("stress_range_mpa", sa.Double()),
+        sa.Column("fatigue_damage", sa.Double()),
+        sa.Column("cost", sa.Double()),
+        sa.PrimaryKeyConstraint("id"),
+        sqlite_autoincrement=True,
+    )
+    op.create_index("ix_events_hour", "events", ["hour"])
+    op.create_index("ix_events_start", "events", ["start"])
+    op.create_table(
         "facts",
         sa.Column("name", sa.Text(), nullable=False),
         sa.Column("value", sa.Text()),

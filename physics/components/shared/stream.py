@@ -1,4 +1,4 @@
-"""The fluid in a tube or a bank over one chunk, with its properties looked up once for all of the bank's tubes."""
+"""The fluid in a part or a bank of tubes over one chunk, with its properties looked up once for all of its tubes."""
 
 from functools import cached_property
 
@@ -14,8 +14,8 @@ class Stream:
 
     def __init__(self, pressure: Floats, temperature: Floats | None, inlet: Floats | None, phase: Phase) -> None:
         self.pressure, self.is_boiling = pressure, temperature is None
-        self._saturation = saturation_temperature(pressure)
-        self.temperature = self._saturation if temperature is None else temperature
+        self.saturation = saturation_temperature(pressure)
+        self.temperature = self.saturation if temperature is None else temperature
         self._inlet, self._phase = inlet, phase
 
     @cached_property
@@ -32,17 +32,20 @@ class Stream:
     @cached_property
     def enthalpy_rise(self) -> Floats:
         inlet = self.temperature if self._inlet is None else self._inlet
-        entering = WaterState.of(self.pressure, inlet, self._saturation, self._enters_as_water)
+        entering = WaterState.of(self.pressure, inlet, self.saturation, self._enters_as_water)
         return self._state.enthalpy() - entering.enthalpy()
 
     @cached_property
     def _enters_as_water(self) -> Flags:
         if self._inlet is None:
             return np.full(self.pressure.shape, self.is_boiling)
-        return holds_water(self._phase, self._inlet, self._saturation)
+        return holds_water(self._phase, self._inlet, self.saturation)
+
+    @cached_property
+    def is_water(self) -> Flags:
+        # An outlet near saturation holds what came in: water in an economizer, steam in a superheater.
+        return holds_water(self._phase, self.temperature, self.saturation, self._enters_as_water)
 
     @cached_property
     def _state(self) -> WaterState:
-        # An outlet near saturation holds what came in: water in an economizer, steam in a superheater.
-        is_water = holds_water(self._phase, self.temperature, self._saturation, self._enters_as_water)
-        return WaterState.of(self.pressure, self.temperature, self._saturation, is_water)
+        return WaterState.of(self.pressure, self.temperature, self.saturation, self.is_water)

@@ -1,4 +1,4 @@
-"""Reading a tube's recent past out of its state."""
+"""Reading a part's recent past out of its state."""
 
 import math
 from typing import NamedTuple
@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from physics.arrays import Record
+from physics.components.shared import state as fields
 from physics.components.status import RECENT_DAYS
-from physics.components.tube import state as fields
 from physics.damage.creep import LN_10
 from physics.units.constants import DAY
 
@@ -20,23 +20,23 @@ class Service(NamedTuple):
     mean_flux: float
 
 
-def recent_service(tube: Record, state: Record) -> Service | None:
-    """None until the tube has been on load."""
+def recent_service(part: Record, state: Record) -> Service | None:
+    """None until it has been on load."""
     sums = state["buckets"].sum(axis=0)
     if sums[fields.TIME] == 0:
         return None
     means = sums / sums[fields.TIME]
-    equivalent = _creep_equivalent_temperature(tube, *sums[fields.CREEP :])
-    temperature = equivalent if equivalent >= tube["creep_onset"] else means[fields.MIDWALL]
+    equivalent = _creep_equivalent_temperature(part, *sums[fields.CREEP :])
+    temperature = equivalent if equivalent >= part["creep_onset"] else means[fields.MIDWALL]
     return Service(float(temperature), float(means[fields.SURFACE]), float(means[fields.FLUX]))
 
 
-def _creep_equivalent_temperature(tube: Record, creep: float, reference_creep: float, parameter_sum: float) -> float:
+def _creep_equivalent_temperature(part: Record, creep: float, reference_creep: float, parameter_sum: float) -> float:
     """The steady temperature at which the same stresses do the same creep; zero where there was none."""
     if min(creep, reference_creep, parameter_sum) <= 0:
         return 0.0
-    offset, parameter = tube["temperature_offset"], parameter_sum / reference_creep
-    inverse = 1 / (tube["reference_temperature"] + offset) - math.log(creep / reference_creep) / (LN_10 * parameter)
+    offset, parameter = part["temperature_offset"], parameter_sum / reference_creep
+    inverse = 1 / (part["reference_temperature"] + offset) - math.log(creep / reference_creep) / (LN_10 * parameter)
     return float(1 / inverse - offset) if inverse > 0 else 0.0
 
 

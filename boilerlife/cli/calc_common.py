@@ -1,0 +1,43 @@
+"""What the calc commands share."""
+
+import re
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from boilerlife.cli.common import print_json, read_option
+from physics.units import measures
+
+if TYPE_CHECKING:
+    from physics.components.shared.calculation import Calculation
+    from physics.units.display import UnitSystem
+
+SIZE = measures.LENGTH.within(1e-6, 2)
+METAL_TEMPERATURE = measures.TEMPERATURE.within(273.15, 1273.15)
+
+MaterialName = Annotated[str, typer.Option("--material", help="The base metal, such as T22.")]
+
+
+def optional(help_text: str) -> Any:
+    return typer.Option(help=help_text, show_default=False)
+
+
+def read_all(option: str, texts: list[str] | None, measure: measures.Measure) -> list[float]:
+    return [read_option(option, text, measure) for text in texts or ()]
+
+
+def system_of(quantity: str) -> "UnitSystem":
+    """The answer comes in the units that the question was asked in."""
+    return "US" if re.search(r'(in|inch|inches|mils?|f|")\s*$', quantity, re.IGNORECASE) else "SI"
+
+
+def show(calculation: "Calculation", as_json: bool, system: "UnitSystem") -> None:
+    from dashboards.terminal.calculation import print_calculation
+    from dashboards.terminal.console import terminal
+    from physics.units.display import DISPLAY
+
+    if as_json:
+        print_json(asdict(calculation))
+    else:
+        print_calculation(terminal(), calculation, DISPLAY[system])

@@ -1,0 +1,1 @@
+"""What several kinds of component have in common."""

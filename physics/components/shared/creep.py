@@ -1,0 +1,93 @@
+"""Creep rates for many steps at once, as loops that the compiler turns into vector instructions."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from physics.arrays import Floats, Record
+from physics.damage.creep import HIGHEST_STRESS, LOWEST_STRESS, RuptureCurve, log_rupture_time
+from physics.materials.material import Figure, Material
+from physics.vector_math import exponential
+
+STRESS_POINTS = 2048
+LOG_LOWEST_STRESS = math.log(LOWEST_STRESS)
+POINTS_PER_LOG_STRESS = (STRESS_POINTS - 1) / math.log(HIGHEST_STRESS / LOWEST_STRESS)
+# Where the creep range starts for a rupture curve that comes with no range.
+_CREEP_ONSET = 644.15
+
+
+class Rates(NamedTuple):
+    log_stress: Floats
+    # The Larson-Miller parameters of the minimum and the mean curve.
+    parameter: Floats
+    mean_parameter: Floats
+    # Per second: life fraction on the two curves, and oxide x^n.
+    creep: Floats
+    creep_mean: Floats
+    oxide_power: Floats
+    # For the service temperature: ``creep`` at the reference temperature, and that times ``parameter``.
+    reference_creep: Floats
+    reference_parameter: Floats
+
+
+def new_rates(steps: int) -> Rates:
+    return Rates(*np.zeros((len(Rates._fields), steps)))
+
+
+def parameter_table(curve: RuptureCurve) -> Floats:
+    """The Larson-Miller parameter by log stress."""
+    return np.asarray(curve.parameter(np.geomspace(LOWEST_STRESS, HIGHEST_STRESS, STRESS_POINTS)))
+
+
+def creep_fields(material: Material) -> dict[str, float]:
+    """What a part's record holds of its rupture curves."""
+    figure = material.base_metal().rupture
+    rupture, (onset, hottest) = figure.value, figure.valid_range or (_CREEP_ONSET, _CREEP_ONSET + 400)
+    lowest, highest = rupture.stress_range or (LOWEST_STRESS, HIGHEST_STRESS)
+    return {
+        "minimum_constant": rupture.minimum.constant,
+        "mean_constant": rupture.mean.constant,
+        "temperature_offset": rupture.mean.temperature_offset,
+        "creep_onset": onset,
+        "reference_temperature": (onset + hottest) / 2,
+        "hottest_rupture": hot_end(figure),
+        "log_least_stress": math.log(max(lowest, LOWEST_STRESS)),
+        "log_greatest_stress": math.log(highest),
+    }
+
+
+def hot_end(figure: Figure[Any]) -> float:
+    return figure.valid_range[1] if figure.valid_range else math.inf
+
+
+def mean_share(material: Material) -> float:
+    """Damage on the mean curve per damage on the minimum curve. For WRC 541 curves it is the same at any duty."""
+    rupture = material.base_metal().rupture
+    temperature = sum(rupture.valid_range) / 2 if rupture.valid_range else 800.0
+    stress = material.allowable(temperature)
+    return float(rupture.value.minimum.life(temperature, stress) / rupture.value.mean.life(temperature, stress))
+
+
+def find_creep(part: Record, minimum: Floats, mean: Floats, midwalls: Floats, rates: Rates) -> None:
+    """Fills as many of ``rates`` as there are ``midwalls``, from their ``log_stress`` and the two parameter tables."""
+    for at in range(len(midwalls)):
+        position = (rates.log_stress[at] - LOG_LOWEST_STRESS) * POINTS_PER_LOG_STRESS
+        held = min(position, len(mean) - 1.000001) if position > 0 else 0.0
+        index = int(held)
+        rates.parameter[at] = minimum[index] + (held - index) * (minimum[index + 1] - minimum[index])
+        rates.mean_parameter[at] = mean[index] + (held - index) * (mean[index + 1] - mean[index])
+    _find_rates(part, midwalls, rates)
+
+
+def _find_rates(part: Record, midwalls: Floats, rates: Rates) -> None:
+    minimum, mean, offset = part["minimum_constant"], part["mean_constant"], part["temperature_offset"]
+    reference = part["reference_temperature"] + offset
+    for at in range(len(midwalls)):
+        # The reciprocal of RuptureCurve.life, which is in proportion to stress below the lowest.
+        low_stress, midwall = min(rates.log_stress[at] - LOG_LOWEST_STRESS, 0.0), midwalls[at] + offset
+        parameter, mean_parameter = rates.parameter[at], rates.mean_parameter[at]
+        rates.creep[at] = exponential(low_stress - log_rupture_time(parameter, midwall, minimum))
+        rates.creep_mean[at] = exponential(low_stress - log_rupture_time(mean_parameter, midwall, mean))
+        rates.reference_creep[at] = exponential(low_stress - log_rupture_time(parameter, reference, minimum))
+        rates.reference_parameter[at] = rates.reference_creep[at] * parameter

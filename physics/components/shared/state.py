@@ -1,0 +1,74 @@
+"""The part of a ledger that every kind has: plain numbers. Times are in seconds and the rest in SI."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from physics.components.status import RECENT_DAYS
+from physics.units.constants import HOUR
+
+# Prior service is charged at the duty of this much running.
+DUTY_TIME = 500 * HOUR
+# The service temperature looks back over the last 950 to 1,000 on-load hours, kept in buckets that are reused in turn.
+BUCKET_TIME = 50 * HOUR
+BUCKETS = 20
+# A bucket's sums over time. The last two are the creep, and the creep times the Larson-Miller parameter, that the
+# same stresses would have given at the part's reference temperature.
+TIME, MIDWALL, SURFACE, FLUX, CREEP, REFERENCE_CREEP, REFERENCE_PARAMETER = range(7)
+DAYS = RECENT_DAYS + 2
+# A day's seconds: observed or in a declared outage; observed on load; on load in a gap.
+KNOWN, ON_LOAD, FIRED_GAP = range(3)
+
+_NUMBERS = (
+    # When the ledger starts; infinite if it has not.
+    "begin",
+    # How long after the history's first reading that is, and after `initial.date`.
+    "late_time",
+    "unrecorded_time",
+    # What was observed since. Oxide is kept as x^n, which adds up under changing temperature.
+    "observed_time",
+    "on_load_time",
+    "creep",
+    "creep_mean",
+    "oxide_power",
+    "on_load_creep",
+    "on_load_creep_mean",
+    "on_load_oxide_power",
+    # What gaps were charged. A gap before any observed time waits, unrated, for the first rate.
+    "gap_time",
+    "unrated_gap_time",
+    "unrated_fired_time",
+    "gap_on_load_time",
+    "gap_creep",
+    "gap_creep_mean",
+    "gap_oxide_power",
+    "outage_time",
+    # The date of the last inspection, or zero.
+    "inspected",
+    "surface_max",
+    "midwall_max",
+    "flux_max",
+    # Seconds for which something held that a warning must mention.
+    "above_rupture_temperature",
+    "above_rupture_stress",
+    "below_rupture_stress",
+    "above_design_pressure",
+    "running_in_outage",
+)
+
+
+def state_layout(numbers: Iterable[str], *fields: tuple[Any, ...]) -> np.dtype[Any]:
+    """With a kind's own plain numbers and other fields."""
+    return np.dtype(
+        [
+            *((name, np.float64) for name in (*_NUMBERS, *numbers)),
+            ("bucket", np.int64),
+            ("buckets", np.float64, (BUCKETS, 7)),
+            # Each of the last days, by day since 1970 modulo DAYS.
+            ("day", np.int64),
+            ("days", np.float64, (DAYS, 3)),
+            *fields,
+        ],
+        align=True,
+    )

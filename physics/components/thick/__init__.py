@@ -1,0 +1,1 @@
+"""Thick-walled cylinders: headers, drums and steam pipes."""
