@@ -1,18 +1,17 @@
 """Compiles plain Python functions with numba, on first use, and keeps the result on disk."""
 
 import hashlib
-import inspect
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import cache
-from types import FunctionType, ModuleType
+from types import CodeType, FunctionType, ModuleType
 from typing import Any, TypeVar, cast
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Division by zero gives infinity. Of the fast-math licences only fused multiply-add is safe beside NaN.
 # Kernels allocate nothing, and reference counts on their arrays would cost more than the arithmetic.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}, "_nrt": False}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}, "_nrt": False, "no_cfunc_wrapper": True}
 _REORDERED: set[object] = set()
 _SELDOM: set[object] = set()
 _ENTRIES: set[object] = set()
@@ -40,8 +39,10 @@ def compiled(function: Function) -> Function:
 def _compile(function: FunctionType) -> Any:
     import numba  # slow to import
 
+    from physics.numba_shortcuts import loading_quickly
+
     _announce_compiling()
-    called = list(dict.fromkeys(_with_callees(function)))
+    called = _with_callees(function)
     for callee in called:
         _register(callee)
     fingerprint = hashlib.sha256(repr([_definition(callee) for callee in called]).encode()).hexdigest()[:16]
@@ -51,9 +52,9 @@ def _compile(function: FunctionType) -> Any:
     entry = FunctionType(function.__code__, function.__globals__, None, function.__defaults__)
     entry.__qualname__ = entry.__name__ = f"{function.__name__}_{fingerprint}"
     _ENTRIES.add(entry)
-    options = _options(function) | {"nogil": True, "no_cfunc_wrapper": True}
+    options = _options(function) | {"nogil": True}
     try:
-        return numba.njit(entry, cache=True, **options)
+        return loading_quickly(numba.njit(entry, cache=True, **options))
     except RuntimeError:  # no folder is writable
         _lament_cache()
         return numba.njit(entry, **options)
@@ -89,7 +90,7 @@ def _announce_compiling() -> None:
 def _register(function: FunctionType) -> None:
     from numba.extending import register_jitable
 
-    from physics.linking import CALLEE_OPTIONS
+    from physics.numba_shortcuts import CALLEE_OPTIONS
 
     register_jitable(forceinline=function not in _SELDOM, **_options(function), **CALLEE_OPTIONS)(function)
 
@@ -106,14 +107,19 @@ def _named(function: FunctionType) -> list[object]:
     return found + [getattr(module, name, None) for module in modules for name in names]
 
 
-def _with_callees(function: FunctionType) -> Iterator[FunctionType]:
-    yield function
-    for value in _named(function):
-        if isinstance(value, FunctionType):
-            yield from _with_callees(value)
+@cache
+def _with_callees(function: FunctionType) -> tuple[FunctionType, ...]:
+    direct = (value for value in _named(function) if isinstance(value, FunctionType))
+    return tuple(dict.fromkeys((function, *(callee for each in direct for callee in _with_callees(each)))))
 
 
 def _definition(function: FunctionType) -> list[object]:
-    """What the machine code of a function depends on: its source, and the constants and tuples that it names."""
+    """What the machine code of a function depends on: its own code, and the constants and tuples that it names."""
     named = (getattr(value, "_fields", value) for value in _named(function))
-    return [inspect.getsource(function), *(value for value in named if isinstance(value, int | float | tuple))]
+    own = _bytecode(function.__code__), function.__defaults__, function in _SELDOM, function in _REORDERED
+    return [*own, *(value for value in named if isinstance(value, int | float | tuple))]
+
+
+def _bytecode(code: CodeType) -> list[object]:
+    constants = (_bytecode(each) if isinstance(each, CodeType) else each for each in code.co_consts)
+    return [code.co_code, code.co_names, code.co_varnames, *constants]

@@ -1,5 +1,6 @@
 """The command line. Commands import what they need when they run, so that ``--help`` is quick."""
 
+import atexit
 import gc
 import io
 import logging
@@ -66,6 +67,7 @@ class _Notices(logging.Handler):
 def main(arguments: Sequence[str] | None = None) -> None:
     # Imports and the compiler make millions of objects that last. By default a tenth of their time goes on sweeps.
     gc.set_threshold(50_000, 20, 20)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # an old console may have no µ or °

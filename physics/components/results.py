@@ -19,7 +19,7 @@ CodeLimit = Literal["minimum wall", "fatigue usage", "creep-fatigue envelope", "
 
 
 class Result(BaseModel):
-    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False, defer_build=True)
 
 
 def moment(seconds: float) -> dt.datetime:

@@ -13,7 +13,7 @@ from physics.components.kind import Kind
 from physics.components.registry import KINDS
 from physics.components.sensor import SENSOR
 from physics.errors import InputError, missing_extra
-from service.ledger.accounts import program_digest
+from service.ledger.digests import program_digest
 from service.plant.members import Member
 from service.store.errors import ClusterError
 

@@ -1,21 +1,16 @@
 """What each member's stored ledger was computed from, and how far back a change of that reaches."""
 
-import hashlib
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cache
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, select
 
-import ingest
-import physics
-import service
 from ingest.readings import MICROSECONDS
 from physics.components.interventions import Inspection, Intervention, first_walls, in_order
 from physics.materials.material import Material
 from service.ledger.chunks import Grid
+from service.ledger.digests import digest, program_digest
 from service.plant.members import Member
 from service.plant.plant import Plant
 from service.store import tables
@@ -65,23 +60,6 @@ def load_accounts(connection: Connection, only: str | None = None) -> dict[str, 
 
 def save_accounts(connection: Connection, accounts: Mapping[str, Account]) -> None:
     put(connection, tables.accounts, [{"member": key, "account": each._asdict()} for key, each in accounts.items()])
-
-
-def digest(*things: object) -> str:
-    return hashlib.sha256(repr(things).encode()).hexdigest()[:16]
-
-
-@cache
-def program_digest() -> str:
-    """Of the source itself, so that no release can forget to say that its states differ."""
-    folders = [Path(package.__file__ or "").parent for package in (physics, ingest, service)]
-    patterns = (
-        ["**/*.py"],
-        ["grid.py", "quality.py", "redundancy.py", "screened.py", "sieve.py"],
-        ["ledger/*.py", "alerts/watch*.py"],
-    )
-    files = (path for folder, own in zip(folders, patterns, strict=True) for each in own for path in folder.glob(each))
-    return digest(*(path.read_bytes() for path in sorted(files)))
 
 
 def plant_bases(plant: Plant, members: Iterable[Member]) -> dict[str, dict[str, str]]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from ingest import redundancy
 from ingest.grid import count_readings, to_grid
+from ingest.lookahead import one_ahead
 from ingest.readings import MICROSECONDS, Series
 from ingest.sieve import Sieve, without
 from ingest.timeline import Timeline
@@ -85,6 +86,20 @@ class Grid:
                 operations=self.plant.operations,
                 frozen=frozen,
             )
+
+    def chunks_ahead(
+        self,
+        tags: Collection[str],
+        first: int,
+        stop: int,
+        length: int,
+        sieve: Sieve | None = None,
+        *,
+        is_held: bool = False,
+    ) -> Iterator[Conditions]:
+        """For a caller that takes them all: each is read while the last is in use. The sieve is that far ahead."""
+        chunks = self.chunks(tags, first, stop, length, sieve, is_held=is_held)
+        return one_ahead(chunks) if stop - first > length else chunks
 
     def _traces(
         self, windows: Mapping[str, Series], first: int, steps: int, sieve: Sieve

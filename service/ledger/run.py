@@ -21,7 +21,7 @@ from service.ledger.outlooks import look_ahead
 from service.ledger.teams import Team
 
 # An observed part of a component counts as this many input series, for the length of a chunk.
-_WIDTH_OF_A_PART = 7
+_WIDTH_OF_A_PART = 2
 
 
 class Standing(NamedTuple):
@@ -200,7 +200,8 @@ class Run:
         for edge in sorted({stop, *(step for step in self._interventions if step < stop)}):
             if edge > self.position:
                 self._intervene(self.position)
-                for chunk in self.grid.chunks(self._tags, self.position, edge, length, self._sieve, is_held=is_held):
+                span = self.position, edge
+                for chunk in self.grid.chunks_ahead(self._tags, *span, length, self._sieve, is_held=is_held):
                     yield chunk
                     self.on_chunk(chunk)
                 self.position = edge

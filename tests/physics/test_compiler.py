@@ -29,3 +29,16 @@ def test_a_first_compilation_is_announced_and_kept_though_the_install_cannot_be_
         return "Compiling the engine" in done.stderr, "NUMBA_CACHE_DIR" in done.stderr
 
     assert [run("home"), run("home"), run("__pycache__")] == [(True, False), (False, False), (True, True)]
+
+
+def test_the_cache_follows_a_change_in_a_function_that_the_kernel_calls(tmp_path):
+    caller = KERNEL.replace("2 * value", "scaled(value)").replace("import logging", "import logging\nfrom called import *")
+    (tmp_path / "kernel.py").write_text(caller, encoding="utf-8")
+
+    def run(formula):
+        (tmp_path / "called.py").write_text(f"def scaled(value):\n    return {formula}\n", encoding="utf-8")
+        done = subprocess.run([sys.executable, "-B", tmp_path / "kernel.py"], capture_output=True, text=True)
+        return done.stdout, "Compiling the engine" in done.stderr
+
+    formulas = "2 * value", "2 * value  # doubled", "3 * value"
+    assert [*map(run, formulas)] == [("42\n", True), ("42\n", False), ("63\n", True)]

@@ -70,10 +70,8 @@ class Duty:
         trials = np.zeros(np.broadcast_shapes(oxide.shape, wastage.shape), TRIAL)
         trials["tube"], trials["begin"] = chosen[:, None], self.begin[chosen, None]
         trials["oxide"], trials["wastage"], trials["deposit"] = oxide, wastage, deposit
-        for chunk in self.replay() if len(chosen) else ():
-            waiting = (trials["time"] < DUTY_TIME) & np.isfinite(trials["begin"])
-            if not waiting.any():
-                break
+        chunks, can_begin = self.replay(), np.isfinite(trials["begin"])
+        while (waiting := can_begin & (trials["time"] < DUTY_TIME)).any() and (chunk := next(chunks, None)):
             running = trials[waiting]
             in_shares(run_trials, chunk, (self.tubes[running["tube"]], running), self.tables, self.inputs.over(chunk))
             trials[waiting] = running

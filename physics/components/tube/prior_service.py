@@ -13,6 +13,8 @@ from physics.components.tube.duty_trials import Duty
 
 # Oxide thicknesses at which the growth rate is tried; its logarithm is nearly linear between them.
 _OXIDE_STAGES = np.array([0, 100, 250, 500, 1000, 2000, 5000, 20_000]) * 1e-6
+# The first few are tried alone, since most tubes never get past them.
+_USUAL_STAGES = 4
 _SHARES = np.append(0.0, np.geomspace(1e-6, 1, 2000))
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 
@@ -21,7 +23,7 @@ class _Growth(NamedTuple):
     """How one tube's oxide grows at its duty, as it heats the metal and so speeds itself up."""
 
     exponent: float
-    # d(x^n)/dt at each of _OXIDE_STAGES.
+    # d(x^n)/dt at each of the first _OXIDE_STAGES.
     rates: Floats
 
     def after(self, oxide: float, time: float) -> float:
@@ -42,7 +44,7 @@ class _Growth(NamedTuple):
         powers = first**self.exponent + (last**self.exponent - first**self.exponent) * _SHARES**self.exponent
         middles = ((powers[1:] + powers[:-1]) / 2) ** (1 / self.exponent)
         log_rates = np.log(self.rates) if self.rates.all() else np.zeros(len(self.rates))
-        seconds = np.diff(powers) / np.exp(np.interp(middles, _OXIDE_STAGES, log_rates))
+        seconds = np.diff(powers) / np.exp(np.interp(middles, _OXIDE_STAGES[: len(log_rates)], log_rates))
         return np.append(0.0, np.cumsum(seconds)), powers
 
 
@@ -68,12 +70,15 @@ def charge_prior_service(state: Records, described: Sequence[Tube], duty: Duty) 
     deposit = np.maximum(stated_deposit + duty.tubes["deposit_growth"][:, None] * ages, 0.0)
     oxide = np.nan_to_num(stated_oxide)[:, None] * np.array([0.0, 1.0, 1.0])
 
-    needs_duty = np.flatnonzero(((hours > 0) & np.isnan(damage + stated_oxide)) | (unrecorded > 0))
-    growths = _try_growth(state, duty, needs_duty, _half_way(wastage), _half_way(deposit))
-    for index, growth in growths.items():
-        if np.isnan(stated_oxide[index]):
-            oxide[index, 1] = growth.after(0.0, hours[index])
-        oxide[index, 2] = growth.after(oxide[index, 1], unrecorded[index])
+    chosen = np.flatnonzero(((hours > 0) & np.isnan(damage + stated_oxide)) | (unrecorded > 0))
+    state["prior_duty_time"], growths = DUTY_TIME, dict[int, _Growth]()
+    for stages in (_OXIDE_STAGES[:_USUAL_STAGES], _OXIDE_STAGES):
+        growths |= _try_growth(state, duty, chosen, stages, _half_way(wastage), _half_way(deposit))
+        for index in chosen.tolist():
+            if np.isnan(stated_oxide[index]):
+                oxide[index, 1] = growths[index].after(0.0, hours[index])
+            oxide[index, 2] = growths[index].after(oxide[index, 1], unrecorded[index])
+        chosen = chosen[oxide[chosen, 2] > stages[-1]]
 
     for index in np.flatnonzero(~np.isnan(damage)).tolist():
         state["prior_creep"][index] = damage[index]
@@ -88,9 +93,10 @@ def _half_way(wear: Floats) -> Floats:
     return (wear[:, :1] + wear[:, -1:]) / 2
 
 
-def _try_growth(state: Records, duty: Duty, chosen: Integers, wastage: Floats, deposit: Floats) -> dict[int, _Growth]:
-    trials = duty.run(chosen, _OXIDE_STAGES[None], wastage[chosen], deposit[chosen])
-    state["prior_duty_time"] = DUTY_TIME
+def _try_growth(
+    state: Records, duty: Duty, chosen: Integers, stages: Floats, wastage: Floats, deposit: Floats
+) -> dict[int, _Growth]:
+    trials = duty.run(chosen, stages[None], wastage[chosen], deposit[chosen])
     state["prior_duty_time"][chosen] = trials["time"][:, 0]
     exponents = duty.tubes["oxide_exponent"]
     return {index: _Growth(exponents[index], row["growth"]) for index, row in zip(chosen.tolist(), trials, strict=True)}
