@@ -3,6 +3,11 @@ FROM python:3.11-slim AS build
 COPY . /source
 RUN python -m venv /opt/boilerlife \
     && /opt/boilerlife/bin/pip install --no-cache-dir --constraint /source/constraints.txt "/source[mqtt,opcua,postgres]"
+# What the product never loads. Of Plotly it serves only the script.
+RUN cd /opt/boilerlife/lib/python3.11/site-packages \
+    && find . -type d -name tests -prune -exec rm -r {} + \
+    && rm -r pip pip-* setuptools setuptools-* pkg_resources ../../../bin/pip* pyarrow/include pyarrow/*flight* \
+    && rm -r plotly/graph_objs plotly/labextension plotly/validators plotly/package_data/widgetbundle.js
 
 FROM python:3.11-slim
 COPY --from=build /opt/boilerlife /opt/boilerlife

@@ -123,6 +123,7 @@ def image(folder):
     options = {"env": environment, "cwd": folder, "user": user, "group": group, "extra_groups": []}
     health = json.loads(last["HEALTHCHECK"].partition(" CMD ")[2])
     run(*health, **options, status=1)
+    assert "final-superheater" in run("boilerlife", "demo", "--once", **options | {"cwd": folder / "data"})
     run("boilerlife", "import", "plant/plant.toml", "plant/simulated-readings.csv", "--data", "data/store", **options)
     with running(*json.loads(last["ENTRYPOINT"]), *json.loads(last["CMD"]), **options):
         wait_until(lambda: b"creep_damage" in fetch(port, "/api/v1/assessments/latest", token))
