@@ -14,9 +14,12 @@ from ingest.readings import MICROSECONDS, as_datetime
 from ingest.sources.selection import Event, Selecting, page_of
 from ingest.sources.source import Cursor, Page, Session, SourceError
 from physics.components.scope import Duration, Moment
-from physics.units.constants import HOUR
+from physics.units.constants import DAY, HOUR
 
 _EVENTS_PER_PAGE = 200_000
+# InfluxDB can show the later days of one large write before the earlier ones. So the next poll reads again what the
+# last one brought, unless that was a backfill of more than this.
+_LONGEST_READ_TWICE = round(31 * DAY * MICROSECONDS)
 # These have no bearing on which readings there are.
 _NOT_OF_THE_CONTENT = {"every", "timeout", "overlap", "page_size", "tags", "username", "url"}
 
@@ -52,6 +55,7 @@ class PagedSession(Session):
         super().__init__()
         self.source, self.names = source, names
         self._streams = {tag: source.stream_of(name) for tag, name in names.items()}
+        self._last_marks: dict[str, int] = {}
 
     @abstractmethod
     def read(self, tag: str, start: int, end: int) -> list[Event]:
@@ -74,7 +78,9 @@ class PagedSession(Session):
             max(round((self.source.since or 0) * MICROSECONDS), int(EARLIEST)),
             round(self.source.overlap * MICROSECONDS),
         )
-        starts = {tag: max((self.mark(cursor, tag) or 0) - overlap, since) for tag in self.names}
+        marks = {tag: self.mark(cursor, tag) or 0 for tag in self.names}
+        again = {tag: last for tag, last in self._last_marks.items() if 0 < marks[tag] - last <= _LONGEST_READ_TWICE}
+        starts = {tag: max(mark - overlap, since) for tag, mark in (marks | again).items()}
         begun: set[str] = set()
         self.problems = {}
         while starts:
@@ -83,6 +89,7 @@ class PagedSession(Session):
                 cursor = self.moved(cursor, events)
                 with page_of(self.source.id, events, loader, cursor) as page:
                     yield page
+        self._last_marks = marks
         if len(self.problems) == len(self.names):
             raise SourceError(f"No tag can be read. {next(iter(self.problems.values()))}")
         self.problems |= {

@@ -66,6 +66,14 @@ def test_late_points_inside_the_overlap_come_and_older_ones_only_when_asked(benc
     assert run("pull", "plant.toml", "--data", "data", "--again").startswith("it: 2 new readings")
 
 
+def test_a_write_whose_later_hours_show_first_is_read_whole(bench, influx):
+    every = lines(600)
+    with poller(bench, source(influx, 'tags = ["T"]')) as polled:
+        for share in (every[:100], every[400:], every[100:400]):
+            influx.write(share)
+            assert added(polled) == len(share)
+
+
 def test_since_sets_the_start_and_an_earlier_one_goes_back(bench, influx):
     influx.write(lines(300))
     for since, count in (("2024-01-01T03:00:00Z", 120), ("2024-01-01", 180)):
