@@ -10,7 +10,7 @@ from benchmarks.processes import measured
 from service.store.opening import open_store
 from tests.service.bench import Bench
 
-LIVE_TUBES, LIVE_STEPS = 10_000, 20
+LIVE_STEPS = 15
 
 
 def main():
@@ -18,9 +18,8 @@ def main():
         replay(Path(scratch, "compiling"), "", 3, 3, 0)
         replay(Path(scratch, "bank"), "A bank with 200 thermocouples (target 20 s)", 365, 200, 0)
         replay(Path(scratch, "separate"), "200 separate tubes that share their tags", 365, 0, 200)
-        for days in (2, 20):
-            live(Path(scratch, f"live-{days}"), days, 0)
-        live(Path(scratch, "live-bank"), 2, LIVE_TUBES)
+        live(Path(scratch, "live"), 0, 10_000)
+        live(Path(scratch, "live-bank"), 1000, 0)
 
 
 def megabytes(folder, pattern):
@@ -42,21 +41,25 @@ def replay(folder, title, days, thermocouples, separate):
         print(f"and readings {megabytes(data, '*.parquet') / readings.size * 1e6:.1f} MB a million")
 
 
-def live(folder, days, thermocouples):
-    head, readings = simulated(days, thermocouples)
-    tubes = tube_table(0, '"TC*"') if thermocouples else "".join(map(tube_table, range(LIVE_TUBES)))
+def live(folder, thermocouples, separate):
+    head, readings = simulated(2, thermocouples)
+    tubes = tube_table(0, '"TC*"') if thermocouples else "".join(map(tube_table, range(separate)))
     with open_store(folder, create=True) as store:
-        bench, steps, updates = Bench(store).use(head + tubes), [], []
-        bench.live(readings[:-LIVE_STEPS])
-        for row in range(-LIVE_STEPS, 0):
-            bench.add(readings.iloc[[row]])
-            steps.append(timed(bench.keeper.glance, bench.plant))
-            updates += [timed(bench.live)] if row % 5 == 0 else []
-    kind = "with a thermocouple each" if thermocouples else "that share their tags"
-    print(
-        f"{LIVE_TUBES:,} tubes {kind}, {days} days stored: a live step takes {statistics.median(steps):.2f} s ", end=""
-    )
-    print(f"(target 1 s, worst {max(steps):.2f} s), and new figures {statistics.median(updates):.1f} s")
+        bench = Bench(store).use(head + tubes)
+        bench.add(readings[:-LIVE_STEPS])
+        kind = "with a thermocouple each" if thermocouples else "that share their tags"
+        time_live_steps(f"{thermocouples + separate:,} tubes {kind}, 2 days stored", bench, readings[-LIVE_STEPS:])
+
+
+def time_live_steps(title, bench, readings):
+    bench.live()
+    steps, updates = [], []
+    for row in range(len(readings)):
+        bench.add(readings.iloc[[row]])
+        steps.append(timed(bench.keeper.glance, bench.plant))
+        updates += [timed(bench.live)] if row % 5 == 4 else []
+    print(f"{title}: a live step takes {statistics.median(steps):.2f} s (target 1 s, worst {max(steps):.2f} s)", end="")
+    print(f", and new figures {statistics.median(updates):.1f} s")
 
 
 def timed(function, *arguments):

@@ -73,6 +73,8 @@ class Outline:
 def _count_strays(times: list[int], max_gap: float) -> int:
     """How many of the outermost ``times`` are strays. Of two halves that lie far apart, the older is."""
     strays = 0
+    if abs(times[-1] - times[0]) <= YEAR * MICROSECONDS:
+        return strays
     for count in range(1, len(times)):
         jump, others = (times[count] - times[count - 1]) / MICROSECONDS, len(times) - count
         is_few = count <= _MOST_STRAYS and others >= _LEAST_OTHERS and abs(jump) > YEAR

@@ -50,5 +50,7 @@ def trend(connection: Connection, grid: Grid, member: Member, head: int, window:
 
     run = Run(grid, [Team(member.kind, [member], grid.step, all_interventions(connection, grid.plant).interventions)])
     run.resume(checkpoints.load(connection, [member.key], hour), checkpoints.position(grid, hour))
+    # A step to spare, since the window may begin inside one.
+    run.advance(min(grid.step_from(buckets.starts[0]) - 1, grid.stop))
     run.watch(min(grid.step_from(window.end) + 1, grid.stop), add)
     return buckets
