@@ -32,7 +32,9 @@ def test_a_first_compilation_is_announced_and_kept_though_the_install_cannot_be_
 
 
 def test_the_cache_follows_a_change_in_a_function_that_the_kernel_calls(tmp_path):
-    caller = KERNEL.replace("2 * value", "scaled(value)").replace("import logging", "import logging\nfrom called import *")
+    caller = KERNEL.replace("2 * value", "scaled(value)").replace(
+        "import logging", "import logging\nfrom called import *"
+    )
     (tmp_path / "kernel.py").write_text(caller, encoding="utf-8")
 
     def run(formula):

@@ -1,8 +1,10 @@
 """How each row of the kernel's input series is filled."""
 
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from physics.arrays import Floats, Values
 from physics.compiler import compiled
@@ -38,11 +40,10 @@ class StreamFeeds(NamedTuple):
     phase: Phase
 
 
-def _copy(mean: Floats, peak: Floats, covered: Floats, series: Series, row: int) -> None:
-    values = series.values[row]
+def _copy(mean: Floats, peak: Floats, covered: Floats, values: Floats, alike_until: NDArray[np.int32]) -> None:
     for step in range(len(mean)):
         values[MEAN, step], values[PEAK, step], values[COVERED, step] = mean[step], peak[step], covered[step]
-    find_changes(values, COVERED, series.alike_until[row])
+    find_changes(values, COVERED, alike_until)
 
 
 def _add_turns(high: Floats, low: Floats, start: Floats, covered: Floats, turns: Floats) -> None:
@@ -78,7 +79,9 @@ class Recipes:
     def tag(self, row: int, tag: str, is_hottest_when_low: bool) -> None:
         """In the tag's own unit."""
         mean, high, low, covered = self._conditions.traces[tag][:4]
-        compiled(_copy)(mean, low if is_hottest_when_low else high, covered, self.series, row)
+        # Plain arrays, since numba takes longer to look at a named tuple than to copy a row.
+        own = self.series.values[row], self.series.alike_until[row]
+        compiled(_copy)(mean, low if is_hottest_when_low else high, covered, *own)
 
     def ones(self, row: int) -> None:
         self._fill(row, 1.0, self._conditions.step)
@@ -88,9 +91,9 @@ class Recipes:
 
     def bank_mean(self, row: int, thermocouples: tuple[Feed, ...]) -> None:
         hottest, total, count = np.zeros((3, 2, self._conditions.steps))
+        feeds = np.fromiter(chain.from_iterable(thermocouples), float).reshape(len(thermocouples), -1)
         for channel in (MEAN, PEAK):
-            sums = hottest[channel], total[channel], count[channel]
-            compiled(_add_sound)(self.series, np.array(thermocouples), channel, *sums)
+            compiled(_add_sound)(self.series, feeds, channel, hottest[channel], total[channel], count[channel])
         self._fill(row, total / np.where(count > 0, count, np.nan), self._conditions.step)
 
     def saturation(self, row: int, pressure: Feed) -> None:
@@ -134,7 +137,8 @@ class Recipes:
         """1 where a reading inside the step lies beyond both of its ends, so that its mean may hold a dip."""
         turns, running = np.zeros(self._conditions.steps), self._conditions.operation(boiler).running_tag
         for trace in (self._conditions.traces[tag] for tag in (*tags, running) if tag):
-            compiled(_add_turns)(trace.high, trace.low, trace.start, trace.covered, turns)
+            if not (trace.high is trace.low is trace.start):
+                compiled(_add_turns)(trace.high, trace.low, trace.start, trace.covered, turns)
         self._fill_state(row, turns, self._conditions.step)
 
     def on_load(self, row: int, boiler: str | None) -> None:
