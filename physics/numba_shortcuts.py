@@ -28,6 +28,13 @@ class _LinkedOnly(JITCodeLibrary):  # type: ignore[misc]
         self._ensure_finalized()
         return 0
 
+    def _optimize_functions(self, module: Any) -> None:
+        """numba would set up its passes anew for each function that is only declared."""
+        module.data_layout = self._codegen._data_layout
+        for function in (each for each in module.functions if not each.is_declaration):
+            passes, builder = self._codegen._function_pass_manager()
+            passes.run(function, builder)
+
     def _optimize_final_module(self) -> None:
         pass
 

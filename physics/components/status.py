@@ -65,9 +65,8 @@ def with_life(figures: AnyFigures, limits: StatusLimits, which: str = "") -> Any
     when = f"within {span_text(life.p10 * HOUR)}" if life.p10 else "at any time"
     reason = f"{which}There is one chance in ten of failure {when}, by {figures.failure_mechanism}."
     if figures.status in ("warning", "critical"):
-        reason = (
-            f"{figures.status_reason} {reason}" if status == figures.status else f"{reason} {figures.status_reason}"
-        )
+        first, second = (figures.status_reason, reason) if status == figures.status else (reason, figures.status_reason)
+        reason = f"{first} {second.removeprefix(which) if first.startswith(which) else second}"
     return figures.model_copy(update={"status": status, "status_reason": reason})
 
 

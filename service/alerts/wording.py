@@ -2,7 +2,7 @@
 
 import math
 
-from physics.components.metrics import DURATION, TEMPERATURE, TEMPERATURE_DIFFERENCE
+from physics.components.metrics import DURATION, SHARE, TEMPERATURE, TEMPERATURE_DIFFERENCE
 from physics.units.display import DISPLAY, hours_text
 from service.alerts.watches import Episode
 from service.plant.plant import Plant
@@ -40,7 +40,9 @@ def _excess(plant: Plant, episode: Episode) -> str:
     peak, limit = quantity.text(episode.peak, units), quantity.text(rule.limit, units)
     latest = quantity.text(episode.value, units) if math.isfinite(episode.value) else peak
     now = f" It is now {latest}." if episode.ended is None and latest != peak else ""
-    against = f", which is {by} {side} the limit of {limit}" if rule.limit else ""
+    # A difference of two percentages would be read as a ratio.
+    by = "" if quantity is SHARE else f"{by} "
+    against = f", which is {by}{side} the limit of {limit}" if rule.limit else ""
     return f"From {plant.local(episode.started)} {what} {verb} {peak}{against}.{now}"
 
 

@@ -13,8 +13,8 @@ from sqlalchemy import select
 
 from physics.components.results import Status, flattened
 from physics.units.constants import HOUR
-from service.ledger.digests import digest
 from service.ledger.buckets import HIGH, LOW
+from service.ledger.digests import digest
 from service.ledger.trend_rows import stored_values
 from service.plant.exports import InfluxExport
 from service.plant.plant import Plant

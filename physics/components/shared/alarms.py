@@ -42,7 +42,7 @@ def creep_metrics(rate_row: int, damage_row: int, wall_row: int) -> tuple[Metric
         Metric("creep_rate", "the use of creep life", metrics.SHARE_PER_YEAR, rate_row, shape=(rate_row, rate_row)),
         _life("creep_damage", "the creep life used on the minimum curve", damage_row),
         _life("creep_damage_mean", "the creep life used on the mean curve"),
-        _life("envelope_usage", "the way to the creep-fatigue envelope"),
+        _life("envelope_usage", "the use of the creep-fatigue envelope"),
         Metric("wall", "the wall", metrics.WALL, wall_row, metrics.of_result("wall_mm", 1e-3), lowest_is_worst=True),
     )
 
