@@ -42,16 +42,25 @@ def print_json(data: object) -> None:
 
 
 @contextmanager
-def progress_bar() -> Iterator[Callable[[str, float | None], None]]:
-    """Takes what is being done, and its share that is done if that is known. It shows only on a terminal."""
+def progress_bar() -> Iterator[Callable[[str, float], None]]:
+    """Takes what is being done, and its share that is done, or 0 if that is not known. Shows only on a terminal."""
     from rich.console import Console
     from rich.markup import escape
     from rich.progress import Progress
 
     errors = Console(stderr=True)
     with Progress(console=errors, transient=True, disable=not errors.is_terminal) as progress:
-        task = progress.add_task("Starting", total=None)
-        yield lambda doing, share: progress.update(task, description=escape(doing), total=share and 1, completed=share)
+        progress.add_task("Starting", total=None)
+
+        def show(doing: str, share: float) -> None:
+            (task,) = progress.tasks
+            # Each stage is a task of its own, or the time that is left would stay at the last one's zero.
+            if task.description != escape(doing) or share < task.completed:
+                progress.remove_task(task.id)
+                progress.add_task(escape(doing), total=None)
+            progress.update(progress.task_ids[0], total=1 if share else None, completed=share)
+
+        yield show
 
 
 def read_option(option: str, text: str, measure: "Measure") -> float:

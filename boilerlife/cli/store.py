@@ -88,7 +88,7 @@ def _pull_once(poller: "Poller", again: bool) -> None:
             total.added += receipt.added
             total.corrected += receipt.corrected
             total.repeated += receipt.repeated
-            show(f"{name}: {poller.stored:,} readings", None)
+            show(f"{name}: {poller.stored:,} readings", 0.0)
     print(f"{name}: {_counts(total)}.")
     for line in (*poller.rejects, *(f"{name}: {tag}: {text}" for tag, text in poller.problems.items())):
         print(f"! {line}")

@@ -39,7 +39,7 @@ def find_at_the_end(
     grid: Grid, members: Sequence[Member], interventions: Sequence[Intervention], progress: Progress
 ) -> Findings:
     run = run_to_last_readings(grid, members, interventions, progress)
-    progress("Finding remaining lives", 1.0)
+    progress("Finding remaining lives", 0.0)
     return finished(run)
 
 
@@ -66,6 +66,7 @@ def run_to_last_readings(
     affordable = grid.step * _PART_STEPS_WATCHED / sum(len(each.parts()) for each in grid.plant.components)
     watched = max(_LEAST_WATCHED, affordable, *(max(2 * rule.hold, 5 * rule.mean_over) for rule in rules), 0.0)
     reach = max(rule.max_gap for rule in grid.plant.tag_rules.values())
+    progress("Charging prior service", 0.0)
     run.open()
     if observer:
         run.watch(grid.step_from(grid.end - watched), observer)
