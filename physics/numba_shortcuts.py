@@ -52,6 +52,8 @@ CALLEE_OPTIONS: dict[str, Any] = {"pipeline_class": _CalleeCompiler} if _IS_TEST
 
 def loading_quickly(kernel: Any) -> Any:
     """Before it loads cached machine code, numba imports all that it would need to compile. That takes a second."""
+    if not _IS_TESTED:
+        return kernel
     cache = kernel._cache
 
     def load(signature: Any, context: Any) -> Any:
@@ -59,6 +61,5 @@ def loading_quickly(kernel: Any) -> Any:
         with cache._guard_against_spurious_io_errors():
             return cache._load_overload(signature, context)
 
-    if _IS_TESTED:
-        cache.load_overload = load
+    cache.load_overload = load
     return kernel

@@ -58,48 +58,39 @@ class Grid:
         sieve: Sieve | None = None,
         *,
         is_held: bool = False,
+        reads_ahead: bool = False,
     ) -> Iterator[Conditions]:
         """``sieve`` is moved on with them; from the beginning of the history none need be given.
 
         With ``is_held``, each tag's newest reading lasts to ``held_stop``, if ``max_gap`` allows. That is for alerts,
         which must not wait for a slower tag or for the step to end. It is never charged.
+
+        ``reads_ahead`` is for a caller that takes all: each is read, and moves the sieve, while the last is used.
         """
         sieve = sieve or Sieve(self.plant.tag_rules, tags)
-        edge = (self.held_stop - 1) * self._width
-        for at in range(first, stop, length):
-            steps = min(length, stop - at)
-            span = at * self._width, (at + steps) * self._width
-            windows = self.timeline.history.windows(tags, *span)
-            windows = {tag: sieve.unpegged(tag, series, *span) for tag, series in windows.items()}
-            if is_held:
-                windows = {tag: self._held(tag, series, edge) for tag, series in windows.items()}
-            traces, frozen = self._traces(windows, at, steps, sieve)
-            yield Conditions(
-                step=self.step,
-                first_step=at,
-                steps=steps,
-                start=self.start,
-                end=edge / MICROSECONDS if is_held else self.end,
-                traces=traces,
-                first_readings=self._first_readings,
-                atmosphere=self.plant.settings.atmosphere,
-                operations=self.plant.operations,
-                frozen=frozen,
-            )
+        starts = range(first, stop, length)
+        chunks = (self._chunk(tags, at, min(length, stop - at), sieve, is_held) for at in starts)
+        return one_ahead(chunks) if reads_ahead and len(starts) > 1 else chunks
 
-    def chunks_ahead(
-        self,
-        tags: Collection[str],
-        first: int,
-        stop: int,
-        length: int,
-        sieve: Sieve | None = None,
-        *,
-        is_held: bool = False,
-    ) -> Iterator[Conditions]:
-        """For a caller that takes them all: each is read while the last is in use. The sieve is that far ahead."""
-        chunks = self.chunks(tags, first, stop, length, sieve, is_held=is_held)
-        return one_ahead(chunks) if stop - first > length else chunks
+    def _chunk(self, tags: Collection[str], first: int, steps: int, sieve: Sieve, is_held: bool) -> Conditions:
+        span, edge = (first * self._width, (first + steps) * self._width), (self.held_stop - 1) * self._width
+        windows = self.timeline.history.windows(tags, *span)
+        windows = {tag: sieve.unpegged(tag, series, *span) for tag, series in windows.items()}
+        if is_held:
+            windows = {tag: self._held(tag, series, edge) for tag, series in windows.items()}
+        traces, frozen = self._traces(windows, first, steps, sieve)
+        return Conditions(
+            step=self.step,
+            first_step=first,
+            steps=steps,
+            start=self.start,
+            end=edge / MICROSECONDS if is_held else self.end,
+            traces=traces,
+            first_readings=self._first_readings,
+            atmosphere=self.plant.settings.atmosphere,
+            operations=self.plant.operations,
+            frozen=frozen,
+        )
 
     def _traces(
         self, windows: Mapping[str, Series], first: int, steps: int, sieve: Sieve

@@ -26,8 +26,8 @@ _STALE_AFTER, _STALE_SHARE = DAY, 0.1
 
 def duty_between(grid: Grid, team: Team, state: Records, first: int, stop: int, log: list[Event]) -> Floats:
     tags = list(dict.fromkeys(tag for member in team.members for tag in member.tags))
-    chunks = grid.chunks_ahead(tags, max(first, grid.first), stop, chunk_length(len(tags) + team.model.width))
-    return team.model.duty(state, chunks, log)
+    length = chunk_length(len(tags) + team.model.width)
+    return team.model.duty(state, grid.chunks(tags, max(first, grid.first), stop, length, reads_ahead=True), log)
 
 
 def recent_duty(grid: Grid, team: Team, state: Records) -> Floats:

@@ -201,7 +201,9 @@ class Run:
             if edge > self.position:
                 self._intervene(self.position)
                 span = self.position, edge
-                for chunk in self.grid.chunks_ahead(self._tags, *span, length, self._sieve, is_held=is_held):
+                for chunk in self.grid.chunks(
+                    self._tags, *span, length, self._sieve, is_held=is_held, reads_ahead=True
+                ):
                     yield chunk
                     self.on_chunk(chunk)
                 self.position = edge
