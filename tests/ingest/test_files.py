@@ -101,7 +101,7 @@ def test_a_file_as_people_save_it_reads_like_the_clean_one(opened, content):
         ("", {}, "is empty"),
         ("time,T\n", {}, "no table of readings"),
         (b"PK\x03\x04rest", {}, "workbook"),
-        (gzip.compress(CLEAN.encode())[:-12], {}, "cut short"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-12], {}, "cut short"),
         ("x" * 2_100_000, {}, "line of over"),
         ("a," * 20_000, {}, "more than 20,000 columns"),
     ],
