@@ -1,6 +1,7 @@
 """From readings at any times to steps that are fixed on the UTC clock."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -18,12 +19,11 @@ def to_grid(times: Integers, values: Floats, rule: TagRule, step: float, first_s
     >>> trace.mean.tolist(), trace.covered.tolist()
     ([515.0, 545.0], [30.0, 30.0])
     """
+    width, max_gap = round(step * MICROSECONDS), round(rule.max_gap * MICROSECONDS)
+    if width <= max_gap and (first := compiled(_first_on_edges)(times, first_step * width, width, steps)) >= 0:
+        return _from_edges(values[first : first + steps + 1], rule.is_stepped, width / MICROSECONDS)
     # Whole microseconds from the chunk's start keep every step's arithmetic the same wherever the chunk begins.
-    width = round(step * MICROSECONDS)
-    offsets, max_gap = times - first_step * width, round(rule.max_gap * MICROSECONDS)
-    first = int(offsets.searchsorted(0))
-    if width <= max_gap and compiled(_is_on_edges)(offsets[first:], width, steps):
-        return _from_edges(values[first : first + steps + 1].copy(), rule.is_stepped, width / MICROSECONDS)
+    offsets = times - first_step * width
     area, covered, spacing, high_at, low_at = np.zeros((5, steps))
     edges, highest, lowest = np.full(steps + 1, np.nan), np.full(steps, -np.inf), np.full(steps, np.inf)
     compiled(_place_readings)(offsets, values, width, edges, (highest, lowest, high_at, low_at))
@@ -33,31 +33,52 @@ def to_grid(times: Integers, values: Floats, rule: TagRule, step: float, first_s
     return trace
 
 
-def _is_on_edges(times: Integers, width: int, steps: int) -> bool:
-    """Whether each step has a reading at either end and none between, as in an export at the plant's own step."""
-    found = 0
-    for index in range(min(len(times), steps + 1)):
-        found += times[index] == index * width
-    return found == steps + 1
+def _first_on_edges(times: Integers, start: int, width: int, steps: int) -> int:
+    """Where ``start`` is, if each step has a reading at either end and none between, as in an export; or else -1."""
+    first = found = 0
+    while first < len(times) and times[first] < start:
+        first += 1
+    own = times[first : first + steps + 1]
+    for index in range(len(own)):
+        found += own[index] == start + index * width
+    return first if found == steps + 1 else -1
 
 
-def _from_edges(edges: Floats, is_stepped: bool, step: float) -> Trace:
-    start, at_start = edges[:-1], np.zeros(len(edges) - 1)
-    mean = start if is_stepped else (start + edges[1:]) / 2
-    covered = np.where(np.isnan(mean), 0.0, step)
+def _from_edges(values: Floats, is_stepped: bool, step: float) -> Trace:
+    edges = values.copy()
+    start = edges[:-1]
+    mean, (at_start, whole) = start if is_stepped else np.empty(len(start)), _level_rows(len(start), step)
+    is_known = compiled(_find_means)(start, start if is_stepped else edges[1:], mean)
+    covered = whole if is_known else np.where(np.isnan(mean), 0.0, step)
     return Trace(mean, start, start, covered, start, edges[1:], at_start, at_start, covered)
+
+
+@lru_cache(maxsize=4)
+def _level_rows(steps: int, step: float) -> tuple[Floats, Floats]:
+    """Zeros, and whole steps. Tags share them, which spares the processor's cache."""
+    return np.zeros(steps), np.full(steps, step)
+
+
+def _find_means(starts: Floats, ends: Floats, means: Floats) -> bool:
+    """Returns whether all of them are known."""
+    unknown = 0
+    for step in range(len(means)):
+        means[step] = mean = (starts[step] + ends[step]) / 2
+        unknown += math.isnan(mean)
+    return unknown == 0
 
 
 def count_readings(times: Integers, step: float, first_step: int, steps: int) -> Integers:
     """In each step."""
-    counts, width = np.zeros(steps, np.int64), round(step * MICROSECONDS)
+    counts, width = np.empty(steps, np.int64), round(step * MICROSECONDS)
     compiled(_count)(times, first_step * width, width, counts)
     return counts
 
 
 def _count(times: Integers, start: int, width: int, counts: Integers) -> None:
-    step = 0
-    for index in range(len(times)):
+    is_regular, step = _first_on_edges(times, start, width, len(counts)) >= 0, 0
+    counts[:] = is_regular
+    for index in range(0 if is_regular else len(times)):
         while step < len(counts) and times[index] >= start + (step + 1) * width:
             step += 1
         if step < len(counts) and times[index] >= start:

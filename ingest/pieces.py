@@ -4,7 +4,9 @@ Each reading carries the number of the batch that brought it, and the highest nu
 and any of them may be merged, in any order, without changing what the history holds.
 """
 
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple, Self
 
@@ -39,6 +41,14 @@ def _joined(runs: list[_Run]) -> _Run:
     return _Run(run.times[order], run.values[order], run.batches[order])
 
 
+def _series_of(runs: list[_Run]) -> Series:
+    """Runs seldom overlap, and only then do their batches matter."""
+    times = np.concatenate([run.times for run in runs])
+    if is_rising(times):
+        return Series(times, np.concatenate([run.values for run in runs]))
+    return Series(*_joined(runs)[:2])
+
+
 class Piece:
     def __init__(self, runs: Mapping[str, _Run]) -> None:
         self._runs = {tag: run for tag, run in runs.items() if len(run.times)}
@@ -53,11 +63,24 @@ class Piece:
         cls, pieces: Iterable["Piece"], tags: Collection[str] | None = None, span: tuple[int, int] | None = None
     ) -> Self:
         """The readings that count; if given, only those of ``tags``, and within ``span``, less its end."""
-        runs: dict[str, list[_Run]] = {}
-        for piece in pieces:
+        return cls({tag: _joined(runs) for tag, runs in cls._gathered(pieces, tags, span).items()})
+
+    @classmethod
+    def read(cls, pieces: Iterable["Piece"], tags: Collection[str], span: tuple[int, int]) -> dict[str, Series]:
+        """The series that ``merged`` would hold."""
+        found = cls._gathered(pieces, set(tags), span)
+        return {tag: _series_of(found[tag]) if tag in found else NO_READINGS for tag in tags}
+
+    @staticmethod
+    def _gathered(
+        pieces: Iterable["Piece"], tags: Collection[str] | None, span: tuple[int, int] | None
+    ) -> dict[str, list[_Run]]:
+        runs: defaultdict[str, list[_Run]] = defaultdict(list)
+        for piece in (each for each in pieces if each.count):
+            cut = span if span and not span[0] <= piece._extent[0] <= piece._extent[1] < span[1] else None
             for tag in piece._runs if tags is None else piece._runs.keys() & tags:
-                runs.setdefault(tag, []).append(piece._runs[tag].between(*span) if span else piece._runs[tag])
-        return cls({tag: _joined(found) for tag, found in runs.items()})
+                runs[tag].append(piece._runs[tag].between(*cut) if cut else piece._runs[tag])
+        return runs
 
     @classmethod
     def decoded(cls, content: bytes) -> Self:
@@ -67,7 +90,7 @@ class Piece:
         codes, names = tags.indices.to_numpy(), tags.dictionary.to_pylist()
         times, values, batches = table["time"].cast(pa.int64()), table["value"], table["batch"]
         columns = [column.to_numpy() for column in (times, values, batches)]
-        edges = pairwise([0, *(np.flatnonzero(np.diff(codes)) + 1).tolist(), len(codes)])
+        edges = pairwise([0, *(np.flatnonzero(codes[1:] != codes[:-1]) + 1).tolist(), len(codes)])
         return cls({names[codes[first]]: _Run(*(each[first:stop] for each in columns)) for first, stop in edges})
 
     def encoded(self) -> bytes:
@@ -99,6 +122,10 @@ class Piece:
         return {tag: (int(run.times[0]), int(run.times[-1])) for tag, run in self._runs.items()}
 
     def extent(self) -> tuple[int, int]:
+        return self._extent
+
+    @cached_property
+    def _extent(self) -> tuple[int, int]:
         firsts, lasts = zip(*self.extents().values(), strict=True)
         return min(firsts), max(lasts)
 

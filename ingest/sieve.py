@@ -6,6 +6,7 @@ and on the readings up to its step, so it does not depend on where a chunk begin
 
 import math
 from collections.abc import Iterable, Mapping
+from functools import cache, reduce
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -96,26 +97,43 @@ class Sieve:
 
     def frozen(self, traces: Mapping[str, Trace], counts: Mapping[str, Integers], step: float) -> dict[str, Floats]:
         """For each tag and step, how long it has been frozen: 0 if it is not, NaN if that cannot be told."""
-        tags = list(self._places)
+        tags, steps = list(self._places), len(next(iter(counts.values()), ()))
         moves = {
             each: _moves(traces[each]) for each in {*tags, *(it for tag in tags for it in self._rules[tag].witnesses)}
         }
 
+        @cache
+        def any_moves(witnesses: tuple[str, ...]) -> Flags:
+            return reduce(np.logical_or, (moves[each] for each in witnesses), np.zeros(steps, bool))
+
+        @cache
+        def on_load(running: tuple[str, float] | None) -> Flags:
+            return traces[running[0]].high > running[1] if running else np.ones(steps, bool)
+
         def follow(tag: str) -> Floats:
             rule, trace = self._rules[tag], traces[tag]
-            others_move = np.logical_or.reduce([moves[each] for each in rule.witnesses] or [np.zeros_like(moves[tag])])
-            is_on = traces[rule.running[0]].high > rule.running[1] if rule.running else np.ones_like(others_move)
-            is_on = is_on & (trace.mean != 0) if rule.rests_at_zero else is_on
-            found, flags, limits = np.empty(len(is_on)), (moves[tag], is_on, others_move), (step, rule.frozen_after)
-            compiled(_follow)(self._states[self._places[tag] :], trace.mean, counts[tag], flags, limits, found)
+            is_on = on_load(rule.running) & (trace.mean != 0) if rule.rests_at_zero else on_load(rule.running)
+            found, flags = np.empty(steps), (moves[tag], is_on, any_moves(rule.witnesses))
+            states = self._states[self._places[tag] :]
+            compiled(_follow)(states, trace.mean, counts[tag], flags, (step, rule.frozen_after), found)
             return found
 
         return {tag: follow(tag) for tag in tags}
 
 
 def _moves(trace: Trace) -> Flags:
-    moves: Flags = np.abs(trace.mean - trace.high) > 1e-12 * np.abs(trace.mean)
+    moves = np.empty(len(trace.mean), bool)
+    compiled(_find_moves)(trace.mean, trace.high, moves)
     return moves
+
+
+def _find_moves(means: Floats, highs: Floats, moves: Flags) -> None:
+    for at in range(len(means)):
+        moves[at] = _differs(means[at], highs[at])
+
+
+def _differs(value: float, other: float) -> bool:
+    return abs(value - other) > 1e-12 * abs(value)
 
 
 def without(trace: Trace, is_frozen: Flags) -> Trace:
@@ -147,7 +165,7 @@ def _follow(
     """Moves the first of ``states`` through the chunk."""
     state, (moves, is_on, others_move), (step, frozen_after) = states[0], flags, limits
     for at in range(len(means)):
-        has_moved = moves[at] or abs(means[at] - state["value"]) > 1e-12 * abs(means[at])
+        has_moved = moves[at] | _differs(means[at], state["value"])
         if not math.isnan(means[at]):
             state["value"], state["repeats"] = means[at], state["repeats"] + counts[at]
             if has_moved:

@@ -5,13 +5,14 @@ It goes through the ledger as a component does, but it is not in the plant file 
 
 import math
 from collections.abc import Iterable, Sequence
+from functools import cache
 
 import numpy as np
 
 from physics.arrays import Flags, Floats, Records
 from physics.compiler import compiled
 from physics.components import metrics
-from physics.components.conditions import Conditions
+from physics.components.conditions import Conditions, Trace
 from physics.components.interventions import Intervention
 from physics.components.kind import Component, Kind, Replay
 from physics.components.life.duty import new_sums
@@ -59,23 +60,24 @@ class SensorModel:
 
     def observe(self, state: Records, conditions: Conditions, log: list[Event]) -> tuple[Records, Floats]:
         advanced, seen = state.copy(), np.empty((len(state), 5, conditions.steps))
-        follow = compiled(_follow)
         traces, unknown = conditions.traces, np.full(conditions.steps, np.nan)
-        is_read = {
-            tag: (trace.covered > 0) | ~np.isnan(trace.high) | (conditions.frozen.get(tag, unknown) > 0)
-            for tag, trace in traces.items()
-        }
+        frozen = {tag: conditions.frozen.get(tag, unknown) for tag in traces}
+        is_read = {tag: _is_read(trace, frozen[tag]) for tag, trace in traces.items()}
         in_service = {boiler: _in_service(conditions, boiler) for boiler in {each.boiler for each in self._sensors}}
-        for index, sensor in enumerate(self._sensors):
+
+        @cache
+        def is_judged(boiler: str | None, is_running_tag: bool, witnesses: tuple[str, ...]) -> Flags:
             # Of a silent running tag it is not known whether the boiler runs, and that is worth an alert.
-            is_running_tag = conditions.operation(sensor.boiler).running_tag == sensor.id
-            is_on, is_unknown = in_service[sensor.boiler]
-            is_judged = (is_on | is_unknown if is_running_tag else is_on) & np.logical_or.reduce(
-                [is_read[tag] for tag in sensor.witnesses], initial=False
-            )
-            follow(advanced[index:], is_read[sensor.id], is_judged, conditions.step, seen[index, SILENCE])
-            seen[index, FROZEN] = conditions.frozen.get(sensor.id, unknown)
-            seen[index, MEAN], seen[index, HIGHEST], seen[index, LOWEST] = traces[sensor.id][:3]
+            is_on, is_unknown = in_service[boiler]
+            is_arriving = np.logical_or.reduce([is_read[tag] for tag in witnesses], initial=False)
+            found: Flags = (is_on | is_unknown if is_running_tag else is_on) & is_arriving
+            return found
+
+        for index, sensor in enumerate(self._sensors):
+            tag, rows = sensor.id, seen[index]
+            judged = is_judged(sensor.boiler, conditions.operation(sensor.boiler).running_tag == tag, sensor.witnesses)
+            compiled(_follow)(advanced[index:], is_read[tag], judged, conditions.step, rows[SILENCE])
+            rows[FROZEN], (rows[MEAN], rows[HIGHEST], rows[LOWEST]) = frozen[tag], traces[tag][:3]
         return advanced, seen
 
     def intervene(self, state: Records, interventions: Sequence[Intervention]) -> Records:
@@ -94,6 +96,17 @@ class SensorModel:
         return []
 
 
+def _is_read(trace: Trace, frozen: Floats) -> Flags:
+    found = np.empty(len(frozen), bool)
+    compiled(_find_read)(trace.covered, trace.high, frozen, found)
+    return found
+
+
+def _find_read(covered: Floats, highs: Floats, frozen: Floats, found: Flags) -> None:
+    for at in range(len(found)):
+        found[at] = (covered[at] > 0) | (not math.isnan(highs[at])) | (frozen[at] > 0)
+
+
 def _in_service(conditions: Conditions, boiler: str | None) -> tuple[Flags, Flags]:
     """The steps that are on load, and those of which that is not known. A declared outage is neither."""
     operation, starts = conditions.operation(boiler), conditions.step_starts()
@@ -106,10 +119,11 @@ def _in_service(conditions: Conditions, boiler: str | None) -> tuple[Flags, Flag
 
 def _follow(states: Records, is_read: Flags, is_judged: Flags, step: float, silences: Floats) -> None:
     """Moves the first of ``states`` through the chunk."""
-    state = states[0]
+    silence = states[0]["silence"]
     for at in range(len(silences)):
-        state["silence"] = 0.0 if is_read[at] else state["silence"] + step * is_judged[at]
-        silences[at] = state["silence"] if is_read[at] or is_judged[at] else math.nan
+        silence = 0.0 if is_read[at] else silence + step * is_judged[at]
+        silences[at] = silence if is_read[at] or is_judged[at] else math.nan
+    states[0]["silence"] = silence
 
 
 def _rules(sensor: Sensor, limits: StatusLimits) -> tuple[Rule, ...]:

@@ -26,8 +26,7 @@ class StoredHistory:
         pieces = tables.pieces.c
         query = select(pieces.name).where(pieces.last >= start, pieces.first < end).order_by(pieces.first)
         names = self._connection.scalars(query).all() if tags else []
-        found = Piece.merged(map(self.piece, names), set(tags), (start, end))
-        return {tag: found.series(tag) for tag in tags}
+        return Piece.read(map(self.piece, names), tags, (start, end))
 
     def piece(self, name: str) -> Piece:
         return self._files.load(name, partial(self._content, name))
