@@ -4,8 +4,11 @@ import hashlib
 import logging
 from collections.abc import Callable
 from functools import cache
+from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any, TypeVar, cast
+
+from physics import lanes
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -45,7 +48,8 @@ def _compile(function: FunctionType) -> Any:
     called = _with_callees(function)
     for callee in called:
         _register(callee)
-    fingerprint = hashlib.sha256(repr([_definition(callee) for callee in called]).encode()).hexdigest()[:16]
+    definitions = [_lane_definitions(), *(_definition(callee) for callee in called)]
+    fingerprint = hashlib.sha256(repr(definitions).encode()).hexdigest()[:16]
 
     # numba's cache notices a change in one file only, and an old index may name types that are gone. So each
     # version is a copy under a name of its own, and with that has its own cache files.
@@ -58,6 +62,13 @@ def _compile(function: FunctionType) -> Any:
     except RuntimeError:  # no folder is writable
         _lament_cache()
         return numba.njit(entry, **options)
+
+
+@cache
+def _lane_definitions() -> list[bytes]:
+    from physics import lane_instructions  # importing it tells numba of them
+
+    return [Path(str(module.__file__)).read_bytes() for module in (lanes, lane_instructions)]
 
 
 @cache
@@ -109,7 +120,7 @@ def _named(function: FunctionType) -> list[object]:
 
 @cache
 def _with_callees(function: FunctionType) -> tuple[FunctionType, ...]:
-    direct = (value for value in _named(function) if isinstance(value, FunctionType))
+    direct = (each for each in _named(function) if isinstance(each, FunctionType) and each.__module__ != lanes.__name__)
     return tuple(dict.fromkeys((function, *(callee for each in direct for callee in _with_callees(each)))))
 
 

@@ -30,23 +30,29 @@ class Quantity(NamedTuple):
     offset: float = 0.0
     # The default for a rule of the user's; without one it is a share of the limit.
     hysteresis: float | None = None
+    # Where more would only show the rounding of single precision.
+    decimals: int | None = None
 
     def in_json(self, value: float) -> float:
-        return float(f"{(value - self.offset) / self.scale:.12g}")
+        found = float(f"{(value - self.offset) / self.scale:.12g}")
+        return found if self.decimals is None else round(found, self.decimals)
 
 
 def _shown_as(name: str) -> Callable[[float, DisplayUnits], str]:
     return lambda value, units: getattr(units, name).text(value)
 
 
-TEMPERATURE = Quantity(measures.TEMPERATURE, "degC", _shown_as("temperature"), offset=ZERO_CELSIUS, hysteresis=3.0)
+TEMPERATURE = Quantity(
+    measures.TEMPERATURE, "degC", _shown_as("temperature"), offset=ZERO_CELSIUS, hysteresis=3.0, decimals=4
+)
 TEMPERATURE_DIFFERENCE = Quantity(
     Measure("a temperature difference", ("K", "degF"), is_difference=True),
     "K",
     _shown_as("temperature_difference"),
     hysteresis=3.0,
+    decimals=4,
 )
-HEAT_FLUX = Quantity(measures.HEAT_FLUX, "kW/m2", _shown_as("heat_flux"), 1e3)
+HEAT_FLUX = Quantity(measures.HEAT_FLUX, "kW/m2", _shown_as("heat_flux"), 1e3, decimals=4)
 PRESSURE = Quantity(measures.PRESSURE, "MPa", _shown_as("pressure"), 1e6)
 STRESS = Quantity(measures.STRESS.difference(), "MPa", _shown_as("stress"), 1e6, hysteresis=10e6)
 RAMP_RATE = Quantity(measures.RAMP_RATE, "K/min", _shown_as("ramp_rate"), 1 / MINUTE, hysteresis=0.2 / MINUTE)

@@ -1,6 +1,6 @@
 """Steady radial conduction through film, scale, base metal and clad (French 1980; EPRI 1010510).
 
-These functions take plain numbers, because the tube kernel compiles them as they stand.
+These functions take plain numbers, or lanes of them, because the tube kernel compiles them as they stand.
 Flux and resistances are per square metre of the outside surface.
 """
 
@@ -10,6 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from physics.arrays import Values
+from physics.lanes import choose
 from physics.vector_math import at_least, at_most
 
 # A wall that has run out is kept at this share of its new thickness, so that stress stays finite.
@@ -100,7 +102,7 @@ def fit_resistivity(temperatures: Sequence[float], conductivities: Sequence[floa
     return Resistivity(temperatures[0], per_kelvin, tuple(coefficients.tolist()), (start, slope))
 
 
-def resistivity(fit: Resistivity, temperature: float) -> float:
+def resistivity(fit: Resistivity, temperature: Values) -> Values:
     """1/k at a temperature; level beyond the ends of the table."""
     x = at_most(at_least(temperature * fit.per_kelvin - fit.coldest * fit.per_kelvin, 0.0), 1.0)
     c7, c6, c5, c4, c3, c2, c1, c0 = fit.coefficients
@@ -110,7 +112,7 @@ def resistivity(fit: Resistivity, temperature: float) -> float:
     return at_least(low + high * (square * square), 0.0)
 
 
-def _rough_resistance(fit: Resistivity, layer: float, temperature: float) -> float:
+def _rough_resistance(fit: Resistivity, layer: float, temperature: Values) -> Values:
     return at_least(layer * fit.line[0] + layer * fit.line[1] * temperature, 0.0)
 
 
@@ -136,7 +138,7 @@ def temperature_profile(
     return profile_across(resistances, fluid_temperature, bare_flux, gas_coefficient)
 
 
-def inner_resistance(wall: Layers, film_resistance: float) -> float:
+def inner_resistance(wall: Layers, film_resistance: Values) -> Values:
     """From the fluid to the metal."""
     return wall.area_ratio * film_resistance + wall.scale_resistance
 
@@ -145,11 +147,11 @@ def guess_metal_temperatures(
     wall: Layers,
     base_metal: Resistivity,
     clad_metal: Resistivity,
-    fluid: float,
-    inner: float,
-    bare_flux: float,
-    gas_coefficient: float,
-) -> tuple[float, float]:
+    fluid: Values,
+    inner: Values,
+    bare_flux: Values,
+    gas_coefficient: Values,
+) -> tuple[Values, Values]:
     """The means of the base metal and the clad.
 
     Each conducts as at its mean, which is exact while conductivity is linear in temperature. A profile with the
@@ -162,13 +164,13 @@ def guess_metal_temperatures(
 
 
 def profile_across(
-    resistances: tuple[float, float, float], fluid: float, bare_flux: float, gas_coefficient: float
+    resistances: tuple[Values, Values, Values], fluid: Values, bare_flux: Values, gas_coefficient: Values
 ) -> Profile:
     """Of the inner resistance, the base metal and the clad. All of it is NaN if an input is."""
     inner, base, clad = resistances
     total, most_rise = inner + base + clad, at_least(HOTTEST_SURFACE - fluid, 0.0)
     is_capped = (gas_coefficient == 0) & (bare_flux * total > most_rise)
-    flux = (most_rise if is_capped else bare_flux) / (total if is_capped else 1 + gas_coefficient * total)
+    flux = choose(is_capped, most_rise, bare_flux) / choose(is_capped, total, 1 + gas_coefficient * total)
     interface = fluid + flux * inner
     return Profile(flux, interface, interface + flux * base, fluid + flux * total)
 

@@ -53,8 +53,8 @@ class Watches:
         for index, rule in self._owners:
             row = self._slow_metrics.index(rule.metric) if rule.metric.from_summary else rule.metric.row or 0
             sign, parts = -1.0 if rule.is_below else 1.0, len(self._parts[index])
-            # A value that equals the limit does not pass it, whatever rounding its unit's conversion brings.
-            limit = sign * rule.limit + 1e-12 * abs(rule.limit)
+            # A value that equals the limit does not pass it, whatever rounding its unit or single precision brings.
+            limit = sign * rule.limit + 1e-7 * abs(rule.limit)
             timing = rule.hold, rule.hysteresis, rule.clear_after, rule.mean_over, step
             is_step = not rule.metric.from_summary
             floor = rule.metric.floor if is_step and rule.metric.floor is not None and not rule.is_below else -1

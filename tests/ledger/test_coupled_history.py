@@ -94,6 +94,13 @@ def test_prior_service_costs_what_observing_it_would_have(oxide_is_stated):
     assert not result.provisional
 
 
+def test_prior_service_follows_oxide_that_grows_very_thick():
+    oxide, damage = integrated(60_200, lambda _: 562)
+    result = assessed(frame(200, T=562, GAS=950), heat=GAS_HEAT, initial='{ hours = "60000 h" }')
+    assert oxide > 600
+    assert (result.oxide_um, result.creep_damage) == approx((oxide, damage), rel=0.02)
+
+
 def test_a_wall_that_runs_out_is_critical_and_stays_finite():
     result = assessed(frame(9000, GAS=950), heat=GAS_HEAT, wastage_rate='"10 mm/year"')
     assert (result.status, result.wall_mm, result.code_margin) == ("critical", 0, -1)

@@ -6,7 +6,7 @@ from pytest import approx
 
 import boilerlife
 from benchmarks.numpy_baseline import Duty, Tubes
-from tests.support import FROM_FLOW, GAS_HEAT, frame, make_plant
+from tests.support import FROM_FLOW, GAS_HEAT, PLAIN, assessed, frame, make_plant, t22_life
 from tests.validation.references import SOLVERS
 
 CLAD = '{ material = "625", thickness = "0.3 mm" }'
@@ -65,3 +65,10 @@ def test_damage_is_within_half_a_percent(duty, step, wastage, most_wall, request
     assert {key: getattr(found, key) for key in expected} == approx(
         {key: values[0] for key, values in expected.items()}, rel=0.005
     )
+
+
+@pytest.mark.parametrize("celsius", [40, 250, 450, 560, 700])
+def test_single_precision_hardly_moves_the_creep_of_a_heated_tube(celsius):
+    midwall = celsius + 50e3 * (25 / 18 / 2500 + 0.025 * np.log(25 / 18) / 30 / 2)
+    found = assessed(frame(100, T=celsius), tables=PLAIN, material='"plain"', heat='{ flux = "50 kW/m2" }')
+    assert found.creep_damage == approx(100 / t22_life(midwall, 12 * 43 / 14), rel=2e-5, abs=0)

@@ -53,6 +53,15 @@ def test_pending_firing_and_resolved_with_hold_and_hysteresis(either):
     )
 
 
+@pytest.mark.parametrize("limit", [590.1, 590.2, 590.3])
+def test_a_value_that_equals_the_limit_does_not_pass_it_however_it_is_rounded(bench, limit):
+    bench.use(watched(rule(above=f'"{limit} degC"')))
+    assert bench.live(minutes(*[limit] * 3)).components[0].surface_temperature_max_c == limit
+    assert bench.alerts("hot") == []
+    bench.live(minutes(limit + 0.001, after=3))
+    assert bench.states() == ["firing"]
+
+
 def test_a_breach_shorter_than_the_hold_leaves_no_trace(bench):
     bench.use(watched(rule(for_='"10 min"')))
     for number, value in enumerate([*[610.0] * 9, 600.0, *[610.0] * 9, 590.0]):

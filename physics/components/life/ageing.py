@@ -128,7 +128,7 @@ def _weight(point: Point, temperature: float, per_kelvin: float) -> float:
         return point.weight
     change = per_kelvin * (temperature - point.fluid - point.rise)
     low, high = exponential(min(point.low * change, _MOST_SPREAD)), exponential(min(point.high * change, _MOST_SPREAD))
-    return point.weight * (low + point.high_weight * (high - low))
+    return float(point.weight * (low + point.high_weight * (high - low)))
 
 
 def drawn_from(draws: Floats, row: int) -> Draw:

@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from physics.arrays import Floats, Record
+from physics.arrays import Floats, Record, Values
 from physics.damage.creep import HIGHEST_STRESS, LOWEST_STRESS, RuptureCurve, log_rupture_time
+from physics.lanes import LANES, load, store
 from physics.materials.material import Figure, Material
 from physics.vector_math import at_least, at_most, exponential
 
@@ -87,11 +88,11 @@ def parameter_at(table: Floats, log_stress: float) -> float:
     return float(table[index] + (held - index) * (table[index + 1] - table[index]))
 
 
-def _below_lowest(log_stress: float) -> float:
+def _below_lowest(log_stress: Values) -> Values:
     return at_most(log_stress - LOG_LOWEST_STRESS, 0.0)
 
 
-def creep_rate(parameter: float, log_stress: float, temperature: float, constant: float) -> float:
+def creep_rate(parameter: Values, log_stress: Values, temperature: Values, constant: float) -> Values:
     """The reciprocal of RuptureCurve.life, which is in proportion to stress below the lowest."""
     return exponential(_below_lowest(log_stress) - log_rupture_time(parameter, temperature, constant))
 
@@ -120,15 +121,17 @@ def _find_rates(part: Record, midwalls: Floats, rates: Rates) -> None:
 
 
 def find_creep_on_cubic(part: Record, midwalls: Floats, rates: Rates) -> None:
-    """As ``find_creep`` but for the two parameters, in a third of the time: no table, and one curve for both."""
+    """As ``find_creep`` but for the two parameters, and much faster: in lanes, with no table and one curve for both."""
     c0, c1, c2, c3, share = part["cubic_0"], part["cubic_1"], part["cubic_2"], part["cubic_3"], part["mean_share"]
     constant, offset = part["minimum_constant"], part["temperature_offset"]
     reference = part["reference_temperature"] + offset
-    for at in range(len(midwalls)):
-        log_stress = rates.log_stress[at]
+    for at in range(0, len(midwalls), LANES):
+        log_stress = load(rates.log_stress, at)
         held = at_most(at_least(log_stress, LOG_LOWEST_STRESS), _LOG_HIGHEST_STRESS)
         parameter = at_least(c0 + held * (c1 + held * (c2 + held * c3)), 0.0)
-        creep = creep_rate(parameter, log_stress, midwalls[at] + offset, constant)
+        creep = creep_rate(parameter, log_stress, load(midwalls, at) + offset, constant)
         at_reference = creep_rate(parameter, log_stress, reference, constant)
-        rates.creep[at], rates.creep_mean[at] = creep, creep * share
-        rates.reference_creep[at], rates.reference_parameter[at] = at_reference, at_reference * parameter
+        store(rates.creep, at, creep)
+        store(rates.creep_mean, at, creep * share)
+        store(rates.reference_creep, at, at_reference)
+        store(rates.reference_parameter, at, at_reference * parameter)

@@ -9,12 +9,13 @@ import numpy as np
 
 from physics.arrays import Record, Records
 from physics.components.kind import Component
+from physics.components.metrics import HEAT_FLUX, TEMPERATURE
 from physics.components.results import Source, Status, moment
 from physics.components.shared.initial import PriorCycles, PriorService
 from physics.components.shared.state import DUTY_TIME
 from physics.errors import listing
 from physics.materials.material import Material
-from physics.units.constants import DAY, HOUR, ZERO_CELSIUS
+from physics.units.constants import DAY, HOUR
 from physics.units.display import both, hours_text, percent_text
 
 FATIGUE_FIGURES = ("modulus", "expansion", "fatigue", "tensile_strength", "yield_strength")
@@ -45,9 +46,9 @@ def standing(state: Record, status: Status, reason: str) -> dict[str, Any]:
 
 def peaks(state: Record) -> dict[str, Any]:
     found = {
-        "surface_temperature_max_c": state["surface_max"] - ZERO_CELSIUS,
-        "midwall_temperature_max_c": state["midwall_max"] - ZERO_CELSIUS,
-        "heat_flux_max_kw_m2": state["flux_max"] / 1e3,
+        "surface_temperature_max_c": TEMPERATURE.in_json(state["surface_max"]),
+        "midwall_temperature_max_c": TEMPERATURE.in_json(state["midwall_max"]),
+        "heat_flux_max_kw_m2": HEAT_FLUX.in_json(state["flux_max"]),
     }
     return {name: value if np.isfinite(value) else None for name, value in found.items()}
 

@@ -4,30 +4,32 @@ from typing import NamedTuple
 
 import numpy as np
 
-from physics.arrays import Floats, Record, Records
+from physics.arrays import Floats, Record, Records, Singles
 from physics.components.shared.creep import Rates
 from physics.heat.cross_section import new_terms
 
-# A fifth of a day at 1 min, and little enough to stay in the processor's first cache.
-BATCH = 288
+# A third of a day at 1 min, and a multiple of LANES.
+BATCH = 480
 _CACHE_LINE = 64
 
 
 class Found(NamedTuple):
-    """For one channel."""
+    """For one channel. Single precision resolves 0.0001 K."""
 
-    fluid: Floats
-    flux: Floats
-    interface: Floats
-    midwall: Floats
-    surface: Floats
-    bore_stress: Floats
-    clad_stress: Floats
+    fluid: Singles
+    flux: Singles
+    interface: Singles
+    midwall: Singles
+    surface: Singles
+    bore_stress: Singles
+    clad_stress: Singles
 
 
 class Batch(NamedTuple):
     mean: Found
     peak: Found
+    # The mean mid-wall once more, in double precision.
+    midwalls: Floats
     rates: Rates
     # What each booked step was charged for gaps, as a share of all that was observed before it.
     gap_shares: Floats
@@ -37,8 +39,8 @@ class Batch(NamedTuple):
 # One record of fixed shapes shows the compiler that the rows do not overlap.
 _ROOM = np.dtype(
     [
-        ("found", np.float64, (2, len(Found._fields), BATCH)),
-        ("rates", np.float64, (len(Rates._fields) + 1, BATCH)),
+        ("found", np.float32, (2, len(Found._fields), BATCH)),
+        ("rates", np.float64, (len(Rates._fields) + 2, BATCH)),
         ("terms", np.float64, new_terms().shape),
     ],
     align=True,
@@ -60,4 +62,4 @@ def found_in(room: Record, channel: int) -> Found:
 def batch_in(room: Record) -> Batch:
     rows = room["rates"]
     rates = Rates(rows[0], rows[1], rows[2], rows[3], rows[4], rows[5], rows[6], rows[7])
-    return Batch(found_in(room, 0), found_in(room, 1), rates, rows[8], room["terms"])
+    return Batch(found_in(room, 0), found_in(room, 1), rows[9], rates, rows[8], room["terms"])

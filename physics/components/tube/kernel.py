@@ -17,7 +17,7 @@ from physics.components.shared.timekeeping import (
 from physics.components.tube.batch import BATCH, Batch, batch_in, found_in
 from physics.components.tube.observation import creep_of, observe_batch
 from physics.components.tube.rates import Section, Sums, Tables, cross_section, find_rates, find_temperatures, summed
-from physics.components.tube.series import MEAN, PEAK, Series, padded, steps_of
+from physics.components.tube.series import MEAN, PEAK, Series, steps_of
 from physics.components.tube.stresses import count_cycles
 from physics.components.tube.tallies import tally
 from physics.components.tube.timekeeping import next_batch
@@ -74,7 +74,7 @@ def _advance_section(
         note_quarter(state, start, state["fatigue"])
         count, time = next_batch(tube, series, first, stop, clock, state["begin"])
         count = _until_stale(state, time, growth, count)
-        _find_batch(tube, section, tables, series, padded(first, count), room)
+        _find_batch(tube, section, tables, series, slice(first, first + count), room)
         if state["section_oxide"] >= 2 * tube["wall"]:
             batch.rates.oxide_power[:] = 0.0
         creep_before, has_gap = creep_of(state), has_gap_to_book(state, time)

@@ -5,13 +5,12 @@ The kernel compiles all of this.
 
 import math
 
-from physics.arrays import Floats, Integers, Record, Records
+from physics.arrays import Floats, Record, Singles
 from physics.components.shared.timekeeping import Time
 from physics.components.tube.batch import Batch
 from physics.components.tube.rates import Section
-from physics.components.tube.recipes import BANK_SPREAD
-from physics.components.tube.series import MEAN, PEAK, Series, steps_of
-from physics.vector_math import at_least, at_most
+from physics.components.tube.series import PEAK, Series
+from physics.vector_math import at_most
 
 ROWS = 13
 (
@@ -29,7 +28,6 @@ ROWS = 13
     NEIGHBOUR_EXCESS,
     MEAN_MIDWALL,
 ) = range(ROWS)
-NEIGHBOURS = 6
 
 # An assumption: under this mass flux, in kg/(m²·s), no steam flows. It is about 1 % of a superheater's full flow.
 _DRY_MASS_FLUX = 10.0
@@ -77,13 +75,13 @@ def observe_batch(
         seen[DRY_GAS, steps] = math.nan
 
 
-def _show(values: Floats, veil: float, found: Floats) -> None:
+def _show(values: Floats | Singles, veil: float, found: Floats) -> None:
     for at in range(len(found)):
         found[at] = values[at] + veil
 
 
 def _observe_dry_gas(
-    tube: Record, section: Section, series: Series, steps: slice, fluids: Floats, found: Floats
+    tube: Record, section: Section, series: Series, steps: slice, fluids: Singles, found: Floats
 ) -> None:
     """The gas temperature while it heats a tube with no flow, and minus infinity at other times."""
     gases, flows = series.values[tube["heat_row"], PEAK, steps], series.values[tube["flow_row"], PEAK, steps]
@@ -93,44 +91,3 @@ def _observe_dry_gas(
         gas = gases[at] * gain + bias
         is_dry = (is_on | (gas > fluids[at] + _FIRED_EXCESS)) & (flows[at] < least_flow)
         found[at] = (gas if is_dry else -math.inf) + 0.0 * (gas + flows[at])
-
-
-def observe_neighbours(tubes: Records, chosen: Integers, series: Series, seen: Floats, room: Floats) -> None:
-    """How much hotter each ``chosen`` tube of one bank runs on load than the median of the nearest in the list.
-
-    ``room`` is [NEIGHBOURS + 3, step]. Every step's neighbours are sorted in it at once.
-    """
-    ordered, own, value, sound = room[:NEIGHBOURS], room[NEIGHBOURS], room[NEIGHBOURS + 1], room[NEIGHBOURS + 2]
-    for place in range(len(chosen)):
-        index = chosen[place]
-        first, taken = max(min(index - NEIGHBOURS // 2, len(tubes) - NEIGHBOURS - 1), 0), 0
-        _find_fluid(tubes[index], series, own)
-        sound[:] = 0.0
-        for other in range(first, min(first + NEIGHBOURS + 1, len(tubes))):
-            if other != index:
-                _find_fluid(tubes[other], series, value)
-                _insert(ordered, taken, value, own, sound)
-                taken += 1
-        for step in range(len(own)):
-            count = int(sound[step])
-            if count >= 2 and not math.isnan(seen[index, ON_LOAD_SURFACE, step]):
-                median = (ordered[(count - 1) // 2, step] + ordered[count // 2, step]) / 2
-                seen[index, NEIGHBOUR_EXCESS, step] = own[step] - median
-
-
-def _find_fluid(tube: Record, series: Series, found: Floats) -> None:
-    readings, gain, bias = series.values[tube["fluid_row"], MEAN], tube["fluid_gain"], tube["fluid_bias"]
-    for step in range(steps_of(series)):
-        found[step] = readings[step] * gain + bias
-
-
-def _insert(ordered: Floats, taken: int, values: Floats, own: Floats, sound: Floats) -> None:
-    """A thermocouple that has failed goes last, and is not counted."""
-    for step in range(len(values)):
-        value, is_sound = values[step], values[step] > own[step] - BANK_SPREAD
-        values[step], sound[step] = value if is_sound else math.inf, sound[step] + is_sound
-    for place in range(taken):
-        row = ordered[place]
-        for step in range(len(values)):
-            row[step], values[step] = at_most(row[step], values[step]), at_least(row[step], values[step])
-    _show(values, 0.0, ordered[taken])

@@ -6,11 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from physics.arrays import Floats
+from physics.lanes import LANES
 
 # The channels: the step's mean, its value at the instant that is checked for peaks, and its known seconds.
 MEAN, PEAK, COVERED = range(3)
-# Loops run on to a multiple of this many steps, so that vector instructions do all of them.
-LANES = 16
 
 
 class Series(NamedTuple):
@@ -28,10 +27,6 @@ def new_series(rows: int, steps: int) -> Series:
 
 def steps_of(series: Series) -> int:
     return int(series.alike_until.shape[1])
-
-
-def padded(first: int, count: int) -> slice:
-    return slice(first, first + (count + LANES - 1) // LANES * LANES)
 
 
 def find_changes(values: Floats, first_channel: int, alike_until: NDArray[np.int32]) -> None:

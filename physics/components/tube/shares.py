@@ -9,7 +9,7 @@ from physics.compiler import compiled
 from physics.components.conditions import Conditions
 from physics.components.shared.timekeeping import Clock
 from physics.components.tube.batch import new_room
-from physics.components.tube.observation import NEIGHBOURS, observe_neighbours
+from physics.components.tube.neighbours import observe_neighbours
 from physics.components.tube.rates import Tables
 from physics.components.tube.series import Series, steps_of
 from physics.threads import CORES, on_all_cores
@@ -36,7 +36,7 @@ def compare_neighbours(bank: Records, series: Series, seen: Floats) -> None:
     run, steps = compiled(observe_neighbours), steps_of(series)
 
     def run_share(chosen: Integers) -> None:
-        run(bank, chosen, series, seen, np.empty((NEIGHBOURS + 3, steps)))
+        run(bank, chosen, series, seen)
 
     on_all_cores(run_share, np.array_split(np.arange(len(bank)), _share_count(len(bank), steps)))
 

@@ -7,7 +7,7 @@ one quick look at all of them shows.
 import math
 from typing import NamedTuple
 
-from physics.arrays import Floats, Record
+from physics.arrays import Floats, Record, Singles
 from physics.components.shared.state import (
     BUCKETS,
     CREEP,
@@ -31,6 +31,7 @@ from physics.components.tube.rates import Section, Sums, film_floor
 from physics.components.tube.series import MEAN, PEAK, Series
 from physics.heat.conduction import HOTTEST_SURFACE
 from physics.units.constants import DAY
+from physics.vector_math import highest, lowest
 
 # On load and under pressure, a fluid this cold is more likely a thermocouple that has failed.
 COLD_FLUID = 323.15
@@ -62,7 +63,7 @@ def tally(
         film_floor(tube, section),
         tube["hottest_clad_conductivity"] if is_clad else math.inf,
         math.inf if is_clad else tube["oxidation_limit"],
-        math.inf if tube["is_gas_heated"] else HOTTEST_SURFACE - 1e-6,
+        math.inf if tube["is_gas_heated"] else HOTTEST_SURFACE - 1e-3,
     )
     films = series.values[tube["film_row"], MEAN, steps]
     if time.outage == 0 and _is_ordinary(tube, limits, films, batch):
@@ -78,15 +79,9 @@ def tally(
 
 
 def _note_peaks(state: Record, found: Found, count: int) -> None:
-    """NaN compares false, so an unknown step sets no peak."""
-    surface, midwall, flux, records = state["surface_max"], state["midwall_max"], state["flux_max"], 0
-    for at in range(count):
-        records += (found.surface[at] > surface) | (found.midwall[at] > midwall) | (found.flux[at] > flux)
-    for at in range(count if records else 0):
-        surface = found.surface[at] if found.surface[at] > surface else surface
-        midwall = found.midwall[at] if found.midwall[at] > midwall else midwall
-        flux = found.flux[at] if found.flux[at] > flux else flux
-    state["surface_max"], state["midwall_max"], state["flux_max"] = surface, midwall, flux
+    state["surface_max"] = max(state["surface_max"], highest(found.surface, count))
+    state["midwall_max"] = max(state["midwall_max"], highest(found.midwall, count))
+    state["flux_max"] = max(state["flux_max"], highest(found.flux, count))
 
 
 def _note_recent(state: Record, time: Time, sums: Sums, count: int) -> None:
@@ -117,19 +112,20 @@ def _is_ordinary(tube: Record, limits: _Limits, films: Floats, batch: Batch) -> 
         max(tube["log_least_stress"], LOG_WORKING_STRESS),
         min(tube["log_greatest_stress"], limits.design_pressure),
     )
-    found, log_stresses, odd = batch.mean, batch.rates.log_stress, 0
-    for at in range(len(films)):
-        is_hot = (
-            (found.midwall[at] > hottest_midwall)
-            | (found.interface[at] > hottest_oxide)
-            | (found.surface[at] > hottest_surface)
-        )
-        is_idle = (found.fluid[at] <= WORKING_TEMPERATURE) | (found.flux[at] < _LEAST_FLUX) | (films[at] > limits.film)
-        odd += is_hot | is_idle | (log_stresses[at] <= least) | (log_stresses[at] > most)
-    return odd == 0
+    found, log_stresses, count = batch.mean, batch.rates.log_stress, len(films)
+    return not (
+        highest(found.midwall, count) > hottest_midwall
+        or highest(found.interface, count) > hottest_oxide
+        or highest(found.surface, count) > hottest_surface
+        or lowest(found.fluid, count) <= WORKING_TEMPERATURE
+        or lowest(found.flux, count) < _LEAST_FLUX
+        or highest(films, count) > limits.film
+        or lowest(log_stresses, count) <= least
+        or highest(log_stresses, count) > most
+    )
 
 
-def _above(values: Floats, count: int, limit: float) -> int:
+def _above(values: Floats | Singles, count: int, limit: float) -> int:
     steps = 0
     for at in range(count):
         steps += values[at] > limit
