@@ -106,6 +106,11 @@ def test_the_service_temperature_gives_the_same_creep_as_the_last_1000_hours():
     assert result.service_temperature_c == approx(brentq(lambda at: creep(at, at) - creep(540, 580), 500, 600), abs=0.5)
 
 
+@pytest.mark.parametrize(("celsius", "is_beyond"), [(650.0, False), (650.001, True)])
+def test_metal_exactly_at_the_end_of_a_curve_is_not_beyond_it(celsius, is_beyond):
+    assert says(assessed(frame(10, T=celsius)), "the mid-wall was above") == is_beyond
+
+
 def test_below_the_creep_range_the_service_temperature_is_the_mean():
     assert plain(frame(100, T=np.linspace(250, 350, 101))).service_temperature_c == approx(300)
 

@@ -47,7 +47,7 @@ def _book_trial(trial: Record, count: int, seconds: float, hottest: float, batch
     rates, creep, mean, growth, extreme = batch.rates, 0.0, 0.0, 0.0, 0.0
     for at in range(count):
         creep, mean, growth = creep + rates.creep[at], mean + rates.creep_mean[at], growth + rates.oxide_power[at]
-        extreme += rates.creep[at] * (batch.mean.midwall[at] > hottest)
+        extreme += rates.creep[at] * (batch.midwalls[at] > hottest)
     trial["time"] += count * seconds
     trial["creep"] += seconds * creep
     trial["mean"] += seconds * mean

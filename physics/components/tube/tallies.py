@@ -38,6 +38,8 @@ COLD_FLUID = 323.15
 _LOG_WORKING_PRESSURE = math.log(1e6)
 # A flux under this is none.
 _LEAST_FLUX = 1.0
+# In K. Metal that stands exactly at a limit must not be rounded past it.
+_ROUNDING = 1e-4
 
 
 class _Limits(NamedTuple):
@@ -132,17 +134,21 @@ def _above(values: Floats | Singles, count: int, limit: float) -> int:
     return steps
 
 
+def _hotter(temperatures: Singles, count: int, limit: float) -> int:
+    return _above(temperatures, count, limit + _ROUNDING)
+
+
 def _note_material_limits(
     tube: Record, state: Record, limits: _Limits, count: int, seconds: float, batch: Batch
 ) -> None:
     midwall, surface, log_stress = batch.mean.midwall, batch.mean.surface, batch.rates.log_stress
-    state["above_rupture_temperature"] += seconds * _above(midwall, count, tube["hottest_rupture"])
+    state["above_rupture_temperature"] += seconds * _hotter(midwall, count, tube["hottest_rupture"])
     state["above_rupture_stress"] += seconds * _above(log_stress, count, tube["log_greatest_stress"])
-    state["above_oxide_law"] += seconds * _above(batch.mean.interface, count, tube["hottest_oxide"])
-    state["above_conductivity"] += seconds * _above(midwall, count, tube["hottest_base_conductivity"])
-    state["above_clad_conductivity"] += seconds * _above(surface, count, limits.clad_conductivity)
-    state["above_oxidation_limit"] += seconds * _above(surface, count, limits.oxidation)
-    state["at_hottest_surface"] += seconds * _above(surface, count, limits.hottest_surface)
+    state["above_oxide_law"] += seconds * _hotter(batch.mean.interface, count, tube["hottest_oxide"])
+    state["above_conductivity"] += seconds * _hotter(midwall, count, tube["hottest_base_conductivity"])
+    state["above_clad_conductivity"] += seconds * _hotter(surface, count, limits.clad_conductivity)
+    state["above_oxidation_limit"] += seconds * _hotter(surface, count, limits.oxidation)
+    state["at_hottest_surface"] += seconds * _hotter(surface, count, limits.hottest_surface)
     onset, least, below = tube["creep_onset"], tube["log_least_stress"], 0
     for at in range(count):
         below += (midwall[at] > onset) & (log_stress[at] < least) & (log_stress[at] > -math.inf)
