@@ -1,14 +1,14 @@
 """Compiles plain Python functions with numba, on first use, and keeps the result on disk."""
 
-import hashlib
 import logging
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from types import CodeType, FunctionType, ModuleType
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
 from physics import lanes
+from physics.fingerprints import fingerprint, with_callees
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -45,16 +45,15 @@ def _compile(function: FunctionType) -> Any:
     from physics.numba_shortcuts import loading_quickly
 
     _announce_compiling()
-    called = _with_callees(function)
+    called = with_callees(function)
     for callee in called:
         _register(callee)
-    definitions = [_lane_definitions(), *(_definition(callee) for callee in called)]
-    fingerprint = hashlib.sha256(repr(definitions).encode()).hexdigest()[:16]
+    version = fingerprint(called, _lane_definitions(), [(each in _SELDOM, each in _REORDERED) for each in called])
 
     # numba's cache notices a change in one file only, and an old index may name types that are gone. So each
     # version is a copy under a name of its own, and with that has its own cache files.
-    entry = FunctionType(function.__code__, function.__globals__, None, function.__defaults__)
-    entry.__qualname__ = entry.__name__ = f"{function.__name__}_{fingerprint}"
+    entry = FunctionType(function.__code__, function.__globals__, None, function.__defaults__, function.__closure__)
+    entry.__qualname__ = entry.__name__ = f"{function.__name__}_{version}"
     _ENTRIES.add(entry)
     options = _options(function) | {"nogil": True}
     try:
@@ -108,29 +107,3 @@ def _register(function: FunctionType) -> None:
 
 def _options(function: FunctionType) -> dict[str, Any]:
     return _OPTIONS | {"fastmath": {"contract", "reassoc"}} if function in _REORDERED else _OPTIONS
-
-
-def _named(function: FunctionType) -> list[object]:
-    """Also what it names through one of the project's modules."""
-    names = function.__code__.co_names
-    found = [function.__globals__.get(name) for name in names]
-    modules = [each for each in found if isinstance(each, ModuleType) and each.__name__.startswith("physics.")]
-    return found + [getattr(module, name, None) for module in modules for name in names]
-
-
-@cache
-def _with_callees(function: FunctionType) -> tuple[FunctionType, ...]:
-    direct = (each for each in _named(function) if isinstance(each, FunctionType) and each.__module__ != lanes.__name__)
-    return tuple(dict.fromkeys((function, *(callee for each in direct for callee in _with_callees(each)))))
-
-
-def _definition(function: FunctionType) -> list[object]:
-    """What the machine code of a function depends on: its own code, and the constants and tuples that it names."""
-    named = (getattr(value, "_fields", value) for value in _named(function))
-    own = _bytecode(function.__code__), function.__defaults__, function in _SELDOM, function in _REORDERED
-    return [*own, *(value for value in named if isinstance(value, int | float | tuple))]
-
-
-def _bytecode(code: CodeType) -> list[object]:
-    constants = (_bytecode(each) if isinstance(each, CodeType) else each for each in code.co_consts)
-    return [code.co_code, code.co_names, code.co_varnames, *constants]

@@ -44,3 +44,15 @@ def test_the_cache_follows_a_change_in_a_function_that_the_kernel_calls(tmp_path
 
     formulas = "2 * value", "2 * value  # doubled", "3 * value"
     assert [*map(run, formulas)] == [("42\n", True), ("42\n", False), ("63\n", True)]
+
+
+def test_the_cache_follows_a_change_in_a_table_of_another_file(tmp_path):
+    caller = KERNEL.replace("2 * value", "called.TABLE[100 * value]").replace("logging\n", "logging, called\n", 1)
+    (tmp_path / "kernel.py").write_text(caller, encoding="utf-8")
+
+    def run(figure):
+        table = f"import numpy\nTABLE = numpy.zeros(5000)\nTABLE[2100] = {figure}\n"
+        (tmp_path / "called.py").write_text(table, encoding="utf-8")
+        return subprocess.run([sys.executable, "-B", tmp_path / "kernel.py"], capture_output=True, text=True).stdout
+
+    assert [run(1), run(2)] == ["1.0\n", "2.0\n"]
