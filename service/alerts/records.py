@@ -6,6 +6,7 @@ from typing import Any, Literal
 from sqlalchemy import Connection, RowMapping, delete, insert, update
 
 from service.store import tables
+from service.store.database import add
 
 State = Literal["pending", "firing", "resolved"]
 Event = Literal["firing", "resolved", "acknowledged", "notified"]
@@ -21,7 +22,7 @@ def _due(rule: str, state: State, now: float) -> float | None:
 
 def create(connection: Connection, fields: Mapping[str, Any], now: float) -> None:
     row = {**fields, "due": _due(fields["rule"], fields["state"], now), "told": [], "was_announced": False}
-    number = connection.execute(insert(tables.alerts).returning(tables.alerts.c.id), row).scalar_one()
+    number = add(connection, tables.alerts, row)
     _log_change(connection, number, "pending", fields, now)
 
 

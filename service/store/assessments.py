@@ -6,12 +6,12 @@ import re
 import zlib
 from typing import Any, Literal, get_args
 
-from sqlalchemy import Connection, insert, select
+from sqlalchemy import Connection, select
 
 from physics.components.results import Assessment, Status
 from service.plant.plant import Plant
 from service.store import tables
-from service.store.database import get_text, put, set_text
+from service.store.database import add, get_text, put, set_text
 
 # A live update is not kept; the others are.
 Trigger = Literal["live", "schedule", "request", "command"]
@@ -35,7 +35,7 @@ def save(
         statuses = [component.status for component in made.components]
         row = {"made": now, "trigger": trigger, "plant_version": plant.version, "end": made.end.timestamp()}
         row["status"] = max(statuses, key=get_args(Status).index, default="unknown")
-        made = made.model_copy(update={"id": _new_id(connection, row)})
+        made = made.model_copy(update={"id": add(connection, tables.assessments, row)})
     content = made.model_dump_json()
     set_text(connection, "latest", content)
     if made.id is not None:
@@ -43,10 +43,6 @@ def save(
         connection.execute(own.values(content=zlib.compress(content.encode())))
         put(connection, tables.plants, [{"version": plant.version, "text": _without_url_paths(plant.text)}])
     return made
-
-
-def _new_id(connection: Connection, row: dict[str, Any]) -> int:
-    return int(connection.execute(insert(tables.assessments).returning(tables.assessments.c.id), row).scalar_one())
 
 
 def _without_url_paths(text: str) -> str:

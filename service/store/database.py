@@ -96,6 +96,12 @@ def put(connection: Connection, table: Table, rows: Sequence[Mapping[str, Any]])
         connection.execute(insert.on_conflict_do_update(index_elements=table.primary_key, set_=others), rows)
 
 
+def add(connection: Connection, table: Table, row: Mapping[str, Any]) -> int:
+    """Inserts a row and gives its new id. RETURNING would need SQLite 3.35, which RHEL 9 and Debian 11 lack."""
+    key: Any = connection.execute(table.insert(), row).inserted_primary_key
+    return int(key[0])
+
+
 def get_text(connection: Connection, name: str) -> str | None:
     text: str | None = connection.scalar(select(tables.facts.c.value).where(tables.facts.c.name == name))
     return text

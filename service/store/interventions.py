@@ -4,13 +4,14 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from pydantic import ValidationError
-from sqlalchemy import Connection, Table, delete, insert, select
+from sqlalchemy import Connection, Table, delete, select
 
 from physics.components.interventions import Inspection, Intervention, Maintenance
 from physics.errors import few_of
 from service.plant.plant import Plant
 from service.plant.problems import describe
 from service.store import tables
+from service.store.database import add
 from service.store.readings import note_change
 
 
@@ -65,10 +66,10 @@ def _judged(connection: Connection, plant: Plant) -> Iterator[tuple[str, Interve
 def add_inspections(connection: Connection, inspections: Sequence[Inspection]) -> list[int]:
     """Returns their ids. Sending the same one again is harmless."""
     known = {tuple(dict(each).values()): number for number, each in stored_inspections(connection).items()}
-    before, statement = len(known), insert(tables.inspections).returning(tables.inspections.c.id)
+    before = len(known)
     for each in inspections:
         if tuple(dict(each).values()) not in known:
-            known[tuple(dict(each).values())] = connection.execute(statement, dict(each)).scalar_one()
+            known[tuple(dict(each).values())] = add(connection, tables.inspections, dict(each))
     if len(known) > before:
         note_change(connection, {})
     return [known[tuple(dict(each).values())] for each in inspections]
@@ -80,8 +81,7 @@ def add_maintenance(connection: Connection, content: dict[str, Any]) -> int:
         if other == content:
             return int(number)
     note_change(connection, {})
-    statement = insert(tables.maintenance).returning(tables.maintenance.c.id)
-    return int(connection.execute(statement, {"content": content}).scalar_one())
+    return add(connection, tables.maintenance, {"content": content})
 
 
 def remove(connection: Connection, table: Table, number: int) -> bool:

@@ -2,6 +2,7 @@
 
 import json
 import os
+import sqlite3
 import uuid
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
@@ -21,6 +22,8 @@ from service.store.piece_files import write_atomically
 DATABASE_VARIABLE = "BOILERLIFE_DATABASE_URL"
 DATABASE_FILE, MARKER_FILE = "boilerlife.db", "store.json"
 _SERVICE_LOCK = 0x626C_0002
+# The first with INSERT … ON CONFLICT DO UPDATE.
+_OLDEST_SQLITE = 3, 24
 
 
 def database_url() -> str | None:
@@ -30,6 +33,11 @@ def database_url() -> str | None:
 @contextmanager
 def open_store(folder: Path, url: str | None = None, *, create: bool = False) -> Iterator[Store]:
     """Without a ``url`` the database is a file in the folder. Raises InputError if the folder cannot be used."""
+    if not url and sqlite3.sqlite_version_info < _OLDEST_SQLITE:
+        raise InputError(
+            f"This Python has SQLite {sqlite3.sqlite_version}, and a store needs {'.'.join(map(str, _OLDEST_SQLITE))} "
+            f"or later. Use a Python with a newer SQLite, or set {DATABASE_VARIABLE} to a PostgreSQL database."
+        )
     folder = folder.absolute()
     marker = _marker(folder, url, create)
     try:

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 from fastapi import APIRouter, Depends, HTTPException, Query
 from fastapi.responses import StreamingResponse
 from pydantic import AwareDatetime, BaseModel, ConfigDict, Field
-from sqlalchemy import RowMapping, Select, insert, select, update
+from sqlalchemy import RowMapping, Select, select, update
 
 from physics.components.metrics import Severity
 from physics.errors import InputError
@@ -32,6 +32,7 @@ from service.api.common import (
 )
 from service.plant.plant import Plant
 from service.store import tables
+from service.store.database import add
 
 router = APIRouter(tags=["alerts"])
 
@@ -133,7 +134,8 @@ def add_silence(service: TheService, silence: NewSilence) -> Silence:
     _check_names(service.plant, silence)
     row = silence.model_dump(exclude={"duration", "until"}) | {"start": now, "end": _end(silence, now)}
     with service.store.writing() as connection:
-        return as_silence(connection.execute(insert(tables.silences).returning(tables.silences), row).mappings().one())
+        own = tables.silences.c.id == add(connection, tables.silences, row)
+        return as_silence(connection.execute(select(tables.silences).where(own)).mappings().one())
 
 
 def _check_names(plant: Plant, silence: NewSilence) -> None:
