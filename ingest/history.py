@@ -13,6 +13,7 @@ from typing import Protocol, Self
 import numpy as np
 
 from ingest.readings import MICROSECONDS, Readings, Series, in_order
+from ingest.unreadable import OpenEnd
 from physics.units.constants import DAY
 
 _READING = np.dtype([("time", np.int64), ("value", np.float64)])
@@ -39,6 +40,8 @@ class TemporaryHistory:
         self._runs: dict[str, dict[int, list[tuple[int, int]]]] = {}
         self._extents: dict[str, tuple[int, int]] = {}
         self.count = 0
+        # By tag, the readings that may have been cut off. A store judges them against its own.
+        self.open_ends: dict[str, list[OpenEnd]] = {}
 
     def __enter__(self) -> Self:
         return self
@@ -47,6 +50,15 @@ class TemporaryHistory:
         self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
     ) -> None:
         self._spool.close()
+
+    def is_cut_off(self, readings: Readings) -> bool:
+        """Whether the last of these looks like the start of a reading that is here already."""
+        if readings.open_line is None or readings.lines[-1:].tolist() != [readings.open_line]:
+            return False
+        above, value = [math.nan, *readings.values[-2:].tolist()][-2:]
+        end = OpenEnd(int(readings.times[-1]), value, above)
+        self.open_ends.setdefault(readings.tag, []).append(end)
+        return any(map(end.is_cut_from, self._load(readings.tag, end.time, end.time + 1).values.tolist()))
 
     def add(self, readings: Readings) -> None:
         if not len(readings.times):

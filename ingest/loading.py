@@ -54,6 +54,9 @@ class Loader:
                 readings = readings.where(~is_ahead)
             report.note(readings)
             readings = readings.where(self.keeps(readings)) if self.keeps else readings
+            if history.is_cut_off(readings):
+                report.reject("the last line has no line end, and its last number looks cut off", readings.lines[-1:])
+                readings = readings.where(readings.lines != readings.open_line)
             report_quality(readings, self.rules[readings.tag], report)
             history.add(readings)
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ingest.unreadable import is_unreadable
 from physics.arrays import Flags, Floats, Integers
 from physics.units.parsing import Unit
 
@@ -45,10 +46,10 @@ def latest_order(times: Integers, ranks: Integers | None = None) -> Integers:
 
 
 def in_order(times: Integers, values: Floats) -> Series:
-    """Of two readings of one time, the later in the arrays counts."""
+    """Of two readings of one time, the later in the arrays counts, unless it is unreadable."""
     if is_rising(times):
         return Series(times, values)
-    order = latest_order(times)
+    order = latest_order(times, (~is_unreadable(values)).astype(np.int64))
     return Series(times[order], values[order])
 
 
@@ -68,9 +69,11 @@ class Readings(NamedTuple):
     times: Integers
     values: Floats
     lines: Integers
+    # The line, if any, at which the file stops without a line end, right after this tag's value.
+    open_line: int | None = None
 
     def where(self, kept: Flags) -> "Readings":
-        return Readings(self.tag, self.times[kept], self.values[kept], self.lines[kept])
+        return self._replace(times=self.times[kept], values=self.values[kept], lines=self.lines[kept])
 
 
 @dataclass

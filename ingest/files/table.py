@@ -20,6 +20,7 @@ from ingest.files.time_columns import MIDNIGHT
 from ingest.files.times import NO_TIME, parse_times, proven_date_order
 from ingest.lookahead import one_ahead
 from ingest.readings import Readings, ReadReport
+from ingest.unreadable import UNREADABLE
 from physics.arrays import Flags, Floats, Integers
 from physics.errors import InputError
 
@@ -145,10 +146,15 @@ class Table:
         is_timed = times != NO_TIME
         is_worded = is_timed & is_filled & np.isnan(values)
         self._reject_text(tag, block.cells[channel.values[0]], block.lines, is_worded)
+        values = np.where(is_worded, UNREADABLE, values) if is_worded.any() else values
+        open_line, last = getattr(self._sheet, "open_line", None), len(block.layout.headings) - 1
         for column in channel.qualities:
-            is_bad = self._reject_quality(tag, block, column, is_timed & ~is_worded)
+            is_bad = self._reject_quality(tag, block, column, is_timed, is_worded)
             values, is_filled, is_worded = np.where(is_bad, np.nan, values), is_filled | is_bad, is_worded | is_bad
-        readings, kept = Readings(tag, times, values, block.lines), is_timed & is_filled
+            if column == last and block.lines[is_bad][-1:].tolist() == [open_line] and _ends_short(block.cells[column]):
+                values[-1] = UNREADABLE
+        readings = Readings(tag, times, values, block.lines, open_line if last in channel.values else None)
+        kept = is_timed & is_filled
         return readings if kept.all() else readings.where(kept)
 
     def _reject_text(self, tag: str, cells: Cells, lines: Integers, is_worded: Flags) -> None:
@@ -160,16 +166,17 @@ class Table:
             self.report.reject(f"{tag} holds {shown(text)}", lines[is_worded][kinds == kind])
         self.report.reject(f"{tag} holds other text", lines[is_worded][kinds >= _TEXTS_NAMED])
 
-    def _reject_quality(self, tag: str, block: Block, column: int, is_judged: Flags) -> Flags:
+    def _reject_quality(self, tag: str, block: Block, column: int, is_judged: Flags, is_told: Flags) -> Flags:
         texts, judge = as_text(block.cells[column]).dictionary_encode(), self._quality(block.layout, column)
         kinds, is_bad = texts.indices.to_numpy(), np.zeros(len(block.lines), bool)
         faults = [judge.fault(text) for text in trimmed(texts.dictionary).to_pylist()]
         if any(faults):
             is_bad = is_judged & np.array([fault is not None for fault in faults])[kinds]
+            is_new = is_bad & ~is_told
             named = [kind for kind, fault in enumerate(faults) if fault][:_TEXTS_NAMED]
             for kind in named:
-                self.report.reject(f"{tag} {printable(faults[kind] or '')}", block.lines[is_bad & (kinds == kind)])
-            self.report.reject(f"{tag} has other bad qualities", block.lines[is_bad & (kinds > named[-1])])
+                self.report.reject(f"{tag} {printable(faults[kind] or '')}", block.lines[is_new & (kinds == kind)])
+            self.report.reject(f"{tag} has other bad qualities", block.lines[is_new & (kinds > named[-1])])
         return is_bad
 
     def _quality(self, layout: Layout, column: int) -> QualityColumn:
@@ -219,6 +226,12 @@ class Table:
                 'or thousands. Add decimal_mark = "." or decimal_mark = "," at the top of the plant file.'
             )
         return "."
+
+
+def _ends_short(qualities: Cells) -> bool:
+    """Whether the last of them is only the start of another, as "19" is of "192"."""
+    *others, last = (text.strip().lower() for text in ("good", *as_text(qualities[-100:]).to_pylist()))
+    return last not in others and any(other.startswith(last) for other in others)
 
 
 def _quality_kind(layout: Layout, column: int) -> str:

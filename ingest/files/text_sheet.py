@@ -46,6 +46,8 @@ def split_line(line: str, separator: str) -> list[str]:
 
 class TextSheet:
     position_word = "line"
+    # The number of its last line, once that is found to have no line end.
+    open_line: int | None = None
 
     def __init__(self, path: Path, options: ReadOptions, titles: Sequence[str] = (), name: str | None = None) -> None:
         self._path, self._options, self._titles, self.name = path, options, titles, name or str(path)
@@ -94,6 +96,8 @@ class TextSheet:
             if to_skip:
                 parts = text.split("\n", to_skip)
                 text, to_skip = parts[-1] if len(parts) > to_skip else "", to_skip - len(parts) + 1
+            if not text.endswith("\n"):
+                self.open_line = first_line + text.count("\n") if text else None
             block = self._regular_block(layout, text, first_line, as_numbers) if text and not held else None
             if block:
                 first_line += len(block.lines)
