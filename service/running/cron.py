@@ -5,7 +5,7 @@ import math
 
 from cronsim import CronSim
 
-from physics.units.constants import DAY
+from physics.units.constants import MINUTE
 
 
 def next_time(expression: str, zone: dt.tzinfo, after: float) -> float:
@@ -15,5 +15,7 @@ def next_time(expression: str, zone: dt.tzinfo, after: float) -> float:
 
 
 def is_due(expression: str, zone: dt.tzinfo, last_run: float | None, now: float) -> bool:
-    """A last run that is far in the future was timed by a wrong clock, and must not stop the job until then."""
-    return last_run is None or last_run > now + DAY or next_time(expression, zone, last_run) <= now
+    """After the clock is put back it runs once, or it would skip all of its times up to that of its last run."""
+    if last_run is None or next_time(expression, zone, last_run) <= now:
+        return True
+    return last_run > now + MINUTE and next_time(expression, zone, now) <= last_run

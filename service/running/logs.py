@@ -9,7 +9,6 @@ from service.plant.plant import Plant
 # These name addresses, or whole requests, which may hold credentials.
 _TALKATIVE = (
     "apprise",
-    "apscheduler",
     "asyncio",
     "asyncua",
     "httpcore",

@@ -1,77 +1,86 @@
-"""Running jobs at their intervals, each on a thread of its own, so that a slow one holds up no other."""
+"""Running jobs at their intervals, each on a thread of its own, so that a slow one holds up no other.
 
-import datetime as dt
+Intervals go by the monotonic clock, so setting the host's clock forward or back changes nothing here.
+"""
+
+import logging
 import threading
 import time
 from collections.abc import Iterable
-from contextlib import suppress
-
-from apscheduler.executors.pool import ThreadPoolExecutor
-from apscheduler.jobstores.base import JobLookupError
-from apscheduler.schedulers.background import BackgroundScheduler
 
 from service.running.jobs import Job
 
-_MOST_THREADS = 200
-# In seconds: a step of the system clock that is worth acting on, and a silence that means the scheduler is stuck.
-_CLOCK_STEP, _LONGEST_SILENCE = 2.0, 30.0
+_log = logging.getLogger("boilerlife")
+
+
+class _JobThread(threading.Thread):
+    def __init__(self, job: Job, previous: threading.Thread | None) -> None:
+        super().__init__(name=job.name, daemon=True)
+        self.job, self._previous = job, previous
+        self.woken, self.is_retired = threading.Event(), False
+
+    def run(self) -> None:
+        # A job never runs beside the one that it replaces.
+        if self._previous:
+            self._previous.join()
+            self._previous = None
+        while not self.is_retired:
+            due = time.monotonic() + self.job.pace.every
+            try:
+                self.job.run()
+            except Exception:  # the job records the failures of its work, so this is one of the recording
+                _log.exception("Job %s failed", self.job.name)
+            self.woken.wait(due - time.monotonic())
+            self.woken.clear()
+
+    def retire(self) -> None:
+        self.is_retired, self.job.is_wanted = True, False
+        self.woken.set()
 
 
 class Scheduler:
     def __init__(self) -> None:
         self.jobs: dict[str, Job] = {}
-        self._scheduler = BackgroundScheduler(
-            timezone=dt.UTC,
-            executors={"default": ThreadPoolExecutor(_MOST_THREADS)},
-            job_defaults={"coalesce": True, "misfire_grace_time": None},
-        )
-        self._pulse = time.monotonic()
-        self._is_stopped = threading.Event()
+        # By the job's name. That of a job which has been dropped stays until it has ended.
+        self._threads: dict[str, _JobThread] = {}
+        self._changing, self._is_running = threading.Lock(), False
 
     def start(self) -> None:
-        self._scheduler.add_job(self._beat, "interval", seconds=1)
-        self._scheduler.start()
-        threading.Thread(target=self._watch_clock, daemon=True).start()
+        with self._changing:
+            self._is_running = True
+            self._match_threads()
 
     def stop(self) -> None:
         """Waits for the jobs that are running."""
-        self._is_stopped.set()
-        if self._scheduler.running:
-            self._scheduler.pause()
-            # Shutting down holds a lock that a running job may want for a wake-up, so the waiting comes first.
-            while any(job.is_running for job in self.jobs.values()):
-                time.sleep(0.02)
-            self._scheduler.shutdown()
+        with self._changing:
+            self._is_running = False
+            self._match_threads()
+        for thread in self._threads.values():
+            thread.join()
 
     @property
     def is_alive(self) -> bool:
-        return bool(self._scheduler.running) and time.monotonic() - self._pulse < _LONGEST_SILENCE
+        return self._is_running and all(each.is_alive() or each.is_retired for each in self._threads.values())
 
     def keep_only(self, jobs: Iterable[Job]) -> None:
         """A job that is new runs at once."""
-        old, self.jobs = self.jobs, {job.name: job for job in jobs}
-        for name in old.keys() - self.jobs.keys():
-            self._scheduler.remove_job(name)
-        for name, job in self.jobs.items():
-            if old.get(name) is not job:
-                timing = {"seconds": job.pace.every, "next_run_time": dt.datetime.now(dt.UTC)}
-                self._scheduler.add_job(job.run, "interval", id=name, replace_existing=True, **timing)
+        with self._changing:
+            self.jobs = {job.name: job for job in jobs}
+            self._match_threads()
 
     def wake(self, name: str) -> None:
-        if (job := self.jobs.get(name)) and not self._is_stopped.is_set():
-            job.is_wanted = True
-            with suppress(JobLookupError):
-                self._scheduler.modify_job(name, next_run_time=dt.datetime.now(dt.UTC))
+        if (thread := self._threads.get(name)) and not thread.is_retired:
+            thread.job.is_wanted = True
+            thread.woken.set()
 
-    def _beat(self) -> None:
-        self._pulse = time.monotonic()
-
-    def _watch_clock(self) -> None:
-        """APScheduler goes by the system clock: were that put back an hour, every job would sleep for the hour."""
-        offset = time.time() - time.monotonic()
-        while not self._is_stopped.wait(0.5):
-            previous, offset = offset, time.time() - time.monotonic()
-            if abs(offset - previous) > _CLOCK_STEP:
-                for job in self._scheduler.get_jobs():
-                    with suppress(JobLookupError):
-                        job.modify(next_run_time=dt.datetime.now(dt.UTC))
+    def _match_threads(self) -> None:
+        wanted = self.jobs if self._is_running else {}
+        threads = {name: thread for name, thread in self._threads.items() if thread.is_alive()}
+        for name, thread in threads.items():
+            if wanted.get(name) is not thread.job:
+                thread.retire()
+        for name, job in wanted.items():
+            if name not in threads or threads[name].is_retired:
+                threads[name] = _JobThread(job, threads.get(name))
+                threads[name].start()
+        self._threads = threads

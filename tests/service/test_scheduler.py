@@ -2,15 +2,16 @@
 
 import datetime as dt
 import logging
+import sys
+import threading
 import time
 from types import SimpleNamespace
 from zoneinfo import ZoneInfo
 
-import apscheduler.schedulers.base
 import pytest
 
 from service.plant.loading import parse_plant
-from service.running import cron, jobs, scheduler
+from service.running import cron, jobs
 from service.running.jobs import Job, Pace
 from service.running.logs import MaskingFormatter
 from service.running.scheduler import Scheduler
@@ -63,6 +64,18 @@ def test_a_last_run_by_a_clock_that_was_years_ahead_does_not_stop_the_job():
     )
 
 
+@pytest.mark.parametrize(("hours", "expected"), [(365 * 24, [10, 47]), (-12, [10, 47]), (-0.25, [62])])
+def test_an_hourly_job_runs_once_after_the_clock_is_set_and_then_on_the_hour(hours, expected):
+    start = dt.datetime(2024, 1, 1, 12, 13, tzinfo=dt.UTC).timestamp()
+    last, found = start - 13 * 60, []
+    for minute in range(70):
+        now = start + 60 * minute + 3600 * hours * (minute >= 10)
+        if cron.is_due("0 * * * *", dt.UTC, last, now):
+            last = now
+            found.append(minute)
+    assert found == expected
+
+
 @pytest.fixture
 def started():
     running = Scheduler()
@@ -96,26 +109,42 @@ def test_the_rest_after_failures_doubles_up_to_a_limit(bench, monkeypatch):
     assert times == [0, 1, 3, 7, 15, 23, 31, 61]
 
 
-def test_jobs_go_on_when_the_system_clock_is_put_back(bench, started, monkeypatch):
-    class Earlier(dt.datetime):
-        @classmethod
-        def now(cls, tz=None):
-            return dt.datetime.now(tz) - dt.timedelta(hours=1)
-
-    counts = []
-    started.keep_only([Job(bench.store, "tick", Pace(0.05), lambda: counts.append(1))])
-    wait_for(lambda: counts)
-    monkeypatch.setattr(apscheduler.schedulers.base, "datetime", Earlier)
-    monkeypatch.setattr(scheduler, "dt", SimpleNamespace(datetime=Earlier, UTC=dt.UTC))
-    clock = SimpleNamespace(time=lambda: time.time() - 3600, monotonic=time.monotonic, sleep=time.sleep)
-    monkeypatch.setattr(scheduler, "time", clock)
-    before = len(counts)
-    assert wait_for(lambda: len(counts) > before + 5, 20)
+@pytest.mark.parametrize("step", [365 * 86400, -3600])
+def test_jobs_keep_their_pace_when_the_system_clock_is_set(bench, started, monkeypatch, step):
+    ticks, daily, real = [], [], time.time
+    ticking = Job(bench.store, "tick", Pace(0.02), lambda: ticks.append(1))
+    started.keep_only([ticking, Job(bench.store, "daily", Pace(86400), lambda: daily.append(1))])
+    wait_for(lambda: ticks and daily)
+    monkeypatch.setattr(time, "time", lambda: real() + step)
+    before = len(ticks)
+    wait_for(lambda: len(ticks) > before + 5, 20)
+    assert daily == [1]
+    started.wake("daily")
+    assert wait_for(lambda: daily == [1, 1], 20)
 
 
-def test_a_scheduler_that_is_stuck_is_not_alive(started, monkeypatch):
-    started._scheduler.pause()
-    monkeypatch.setattr(scheduler, "_LONGEST_SILENCE", 0.2)
+def test_a_job_never_runs_beside_the_one_that_it_replaces_and_a_stop_waits_for_it(bench, started):
+    events, release = [], threading.Event()
+
+    def work(name):
+        events.append(f"{name} begins")
+        release.wait(20)
+        time.sleep(0.05)
+        events.append(f"{name} ends")
+
+    started.keep_only([Job(bench.store, "poll", Pace(60), lambda: work("old"))])
+    wait_for(lambda: events)
+    started.keep_only([Job(bench.store, "poll", Pace(30), lambda: work("new"))])
+    release.set()
+    wait_for(lambda: "new begins" in events)
+    started.stop()
+    assert events == ["old begins", "old ends", "new begins", "new ends"]
+
+
+def test_a_scheduler_that_has_lost_a_thread_is_not_alive(bench, started, monkeypatch):
+    monkeypatch.setattr(threading, "excepthook", lambda arguments: None)
+    assert started.is_alive
+    started.keep_only([Job(bench.store, "fatal", Pace(1), sys.exit)])
     assert wait_for(lambda: not started.is_alive)
 
 
