@@ -141,6 +141,7 @@ class Receiver:
     def __init__(self):
         self.port, self.requests, self.replies, self.delay = free_port(), [], [], 0.0
         self.url, self._server = f"http://127.0.0.1:{self.port}/hook", None
+        self.content = b"ok"
         self.table = f'[[webhook]]\nid = "hook"\nurl = "{self.url}"\nsecret_env = "HOOK_SECRET"\n'
 
     @property
@@ -158,10 +159,10 @@ class Receiver:
                 receiver.requests.append(Received(time.monotonic(), self.path, own, content, status))
                 time.sleep(receiver.delay)
                 self.send_response(status)
-                for header in (headers | {"content-length": "2"}).items():
+                for header in (headers | {"content-length": str(len(receiver.content))}).items():
                     self.send_header(*header)
                 self.end_headers()
-                self.wfile.write(b"ok")
+                self.wfile.write(receiver.content)
 
             def log_message(self, *arguments):
                 pass

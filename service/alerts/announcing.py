@@ -3,7 +3,7 @@
 import datetime as dt
 import json
 import uuid
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
 from pydantic import BaseModel, Field
@@ -13,6 +13,7 @@ from physics.components.metrics import Severity
 from physics.errors import listing
 from physics.units.constants import HOUR
 from service.alerts import records
+from service.alerts.addresses import severities_wanted
 from service.plant.plant import Plant
 from service.store import tables
 
@@ -59,13 +60,14 @@ def is_anything_due(connection: Connection, now: float) -> bool:
 def announce(connection: Connection, plant: Plant, now: float) -> None:
     due = _due(connection, now)
     silences = active_silences(connection, now) if due else []
+    wanted = severities_wanted(connection, plant) if due else {}
     messages: list[tuple[_News, list[RowMapping]]] = []
     shared: dict[tuple[object, ...], list[RowMapping]] = {}
     for alert in due:
         is_quiet = is_silenced(alert, silences)
         if is_quiet and alert["state"] == "firing":
             continue
-        news = _news(plant, alert, is_quiet, now)
+        news = _news(wanted, alert, is_quiet, now)
         told = [*alert["told"], *(news[0].destinations if news else ())] if alert["state"] == "firing" else []
         records.set_fields(connection, alert["id"], due=None, told=told, was_announced=True)
         for each in news:
@@ -90,15 +92,15 @@ def _due(connection: Connection, now: float) -> Sequence[RowMapping]:
     return connection.execute(query.order_by(columns.id)).mappings().all()
 
 
-def _news(plant: Plant, alert: RowMapping, is_quiet: bool, now: float) -> list[_News]:
-    wanting = tuple(each.name for each in plant.destinations if alert["severity"] in each.severities)
+def _news(wanted: Mapping[str, Sequence[str]], alert: RowMapping, is_quiet: bool, now: float) -> list[_News]:
+    wanting = tuple(name for name, severities in wanted.items() if alert["severity"] in severities)
     if alert["state"] == "firing":
-        # Raised in severity, it may have further destinations.
+        # Raised in severity, or after an edit of the plant file, it may have further destinations.
         is_in_hand = alert["acknowledged"] and not alert["was_announced"]
         found = [_News("firing", tuple(name for name in wanting if name not in alert["told"] and not is_in_hand))]
     elif alert["told"]:
         # Whoever was paged hears the end of it, silenced or not.
-        found = [_News("resolved", tuple(each.name for each in plant.destinations if each.name in alert["told"]))]
+        found = [_News("resolved", tuple(name for name in wanted if name in alert["told"]))]
     else:
         is_recent = min(alert["ended"], alert["seen"] or now) > now - _OLD_NEWS
         is_news = is_recent and not (is_quiet or alert["acknowledged"] or alert["was_announced"])

@@ -2,10 +2,14 @@
 
 import datetime as dt
 import email.utils
+import hashlib
 import json
+import logging
+import re
 import time
 from collections.abc import Callable
-from functools import partial
+from dataclasses import dataclass, field
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import httpx
@@ -14,10 +18,13 @@ from standardwebhooks import Webhook as Signer
 from ingest.sources.endpoint import is_address, is_local, variable
 from physics.errors import InputError
 from physics.version import VERSION
+from service.alerts.addresses import Address
+from service.alerts.deadline import DeadlineError, within
 from service.plant.destinations import Destination, Webhook
 from service.plant.plant import Plant
 
-TIMEOUT = 7.0
+# For a whole exchange, in seconds. Standard Webhooks advises 15 to 30.
+TIMEOUT = 20.0
 
 
 class Attempt(NamedTuple):
@@ -30,8 +37,24 @@ class Attempt(NamedTuple):
     is_final: bool = False
 
 
-# Takes a message's id and its JSON.
-Channel = Callable[[str, str], Attempt]
+@dataclass(frozen=True)
+class Channel:
+    """The way to one destination. It needs no database."""
+
+    address: Address
+    _exchange: Callable[[str, str], Attempt] = field(compare=False, repr=False)
+    keeps_incidents: bool = False
+
+    def __call__(self, message_id: str, body: str, is_stopping: Callable[[], bool] = lambda: False) -> Attempt:
+        """Sends a message's JSON. Whatever the receiver does, it ends within TIMEOUT, or soon after a stop."""
+        try:
+            return within(TIMEOUT, partial(self._exchange, message_id, body), is_stopping)
+        except DeadlineError:
+            return _no_answer()
+
+
+def _no_answer() -> Attempt:
+    return Attempt(f"No answer within {TIMEOUT:g} s.", is_unreachable=True)
 
 
 def open_channels(plant: Plant) -> dict[str, Channel]:
@@ -61,7 +84,21 @@ def _webhook(webhook: Webhook) -> Channel:
             f'{webhook.secret_env} does not hold a Standard Webhooks secret, which is "whsec_" and then base64. '
             "`openssl rand -base64 32` makes the second part."
         ) from None
-    return partial(_post, url, signer)
+    if webhook.weakness:
+        _warn(f'Destination "{webhook.name}": {webhook.weakness}')
+    return Channel(_address(webhook, url), partial(_post, url, signer))
+
+
+@cache
+def _warn(text: str) -> None:
+    """Once, however often the plant file is read."""
+    logging.getLogger("boilerlife").warning("%s", text)
+
+
+def _address(destination: Destination, url: str) -> Address:
+    # A new password is no new address, and a weak one could be guessed from a digest.
+    digest = hashlib.sha256(re.sub(r"(://[^:/@]*):[^/]*@", r"\1@", url, count=1).encode()).hexdigest()[:16]
+    return Address("webhook" if isinstance(destination, Webhook) else "notify", digest, list(destination.severities))
 
 
 def _post(url: str, signer: Signer | None, message_id: str, body: str) -> Attempt:
@@ -81,7 +118,7 @@ def _post(url: str, signer: Signer | None, message_id: str, body: str) -> Attemp
         with httpx.stream("POST", url, content=body, headers=headers, timeout=TIMEOUT, **options) as reply:
             return _judged(reply)
     except httpx.TimeoutException:
-        return Attempt(f"No answer within {TIMEOUT:g} s.", is_unreachable=True)
+        return _no_answer()
     except (httpx.HTTPError, httpx.InvalidURL, OSError, UnicodeError) as error:
         detail = f": {error}" if isinstance(error, httpx.ConnectError) else f" ({type(error).__name__})"
         return Attempt(f"The connection failed{detail}.", is_unreachable=True)
@@ -110,27 +147,22 @@ def retry_after(header: str, now: float) -> float | None:
 
 
 def _other(destination: Destination) -> Channel:
-    import apprise  # slow to import
+    from service.alerts.notifiers import AppriseService, Refusal  # slow to import
 
     url = variable(destination.url_env)
-    service = apprise.Apprise.instantiate(url, suppress_exceptions=True)
-    if service is None:
-        raise ValueError(f"{destination.url_env} does not hold an Apprise URL, such as slack://… or mailto://….")
-    service.redirects = False
-    sender = apprise.Apprise([service])
-    kinds = {"info": apprise.NotifyType.INFO, "warning": apprise.NotifyType.WARNING}
+    try:
+        service = AppriseService(url)
+    except ValueError:
+        advice = "such as slack://… or mailto://…."
+        raise ValueError(f"{destination.url_env} does not hold an Apprise URL, {advice}") from None
 
     def notify(message_id: str, body: str) -> Attempt:
-        alert = json.loads(body)
-        is_firing = alert["state"] == "firing"
-        kind = kinds.get(alert["severity"], apprise.NotifyType.FAILURE) if is_firing else apprise.NotifyType.SUCCESS
-        title = f"[{alert['severity'] if is_firing else 'resolved'}] {alert['plant']}: {alert['title']}"
-        if hasattr(service, "dedup"):
-            # PagerDuty closes an incident only by its key, and would else open another for the good news.
-            incident = {"action": "map", "dedup": f"{alert['plant']}-{next(iter(alert['alert_ids']), message_id)}"}
-            vars(service).update(incident)
-        if sender.notify(alert["message"], title, kind, body_format=apprise.NotifyFormat.TEXT):
+        refusals: list[Refusal] = []
+        if service.send(message_id, json.loads(body), refusals):
             return Attempt()
-        return Attempt(f"{service.service_name} could not be reached, or refused the message.")
+        if not refusals:
+            return Attempt(f"{service.name} could not be reached, or refused the message.")
+        wait = max(retry_after(each.retry_after, time.time()) or 0.0 for each in refusals)
+        return Attempt(f"{service.name} answered {refusals[-1].status}.", wait or None)
 
-    return notify
+    return Channel(_address(destination, url), notify, service.keeps_incidents)

@@ -1,6 +1,7 @@
 """Where alerts go: the [[webhook]] and [[notify]] tables. Secrets are named here, and read from the environment."""
 
 import hashlib
+import os
 from typing import Self, get_args
 from urllib.parse import urlsplit
 
@@ -9,6 +10,9 @@ from pydantic import Field, model_validator
 from ingest.sources.endpoint import check_variable_names, is_address
 from physics.components.metrics import Severity
 from physics.units.fields import Name, Section
+
+# In bytes, as Standard Webhooks specifies.
+_SHORTEST_SECRET = 24
 
 
 class Destination(Section):
@@ -26,6 +30,11 @@ class Destination(Section):
     def name(self) -> str:
         """What the queue knows it by. It is safe to show."""
         return self.id or str(self.url_env)
+
+    @property
+    def weakness(self) -> str | None:
+        """What is unsafe about it in this environment, though it works."""
+        return None
 
 
 class Notifier(Destination):
@@ -54,3 +63,13 @@ class Webhook(Destination):
             return super().name
         # The path may hold a token, so only a digest of it tells two hooks on one host apart.
         return f"{urlsplit(self.url).netloc}/{hashlib.sha256(self.url.encode()).hexdigest()[:6]}"
+
+    @property
+    def weakness(self) -> str | None:
+        encoded = os.environ.get(self.secret_env or "", "").strip().removeprefix("whsec_").rstrip("=")
+        if not encoded or len(encoded) * 3 // 4 >= _SHORTEST_SECRET:
+            return None
+        return (
+            f"The secret in {self.secret_env} is shorter than {_SHORTEST_SECRET} bytes, and so may be guessed. "
+            'Make it "whsec_" and then what `openssl rand -base64 32` gives.'
+        )

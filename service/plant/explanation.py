@@ -49,7 +49,8 @@ def _service(plant: Plant) -> list[tuple[str, str]]:
     sources = [(f"Source {each.id}", f"{each.kind}, every {hours_text(each.every)}") for each in plant.sources]
     sources += [(f"Export {each.id}", f"{each.kind}, every {hours_text(each.every)}") for each in plant.exports]
     destinations = "; ".join(f"{each.name} ({', '.join(each.severities)})" for each in plant.destinations)
-    return [*schedule, *sources, ("Alerts go to", destinations or "the service's page and API only")]
+    weak = [("Warning", each.weakness) for each in plant.destinations if each.weakness]
+    return [*schedule, *sources, ("Alerts go to", destinations or "the service's page and API only"), *weak]
 
 
 def _component(plant: Plant, member: Member) -> Section:

@@ -166,7 +166,7 @@ class Service:
         jobs = self._jobs(plant)
         with self.store.writing() as connection:
             set_fact(connection, "served plant", plant.version)
-            delivery.start_afresh(connection, list(channels), time.time())
+            delivery.adopt(connection, channels, time.time())
             connection.execute(delete(tables.jobs).where(tables.jobs.c.name.not_in([job.name for job in jobs])))
         self.plant, self.channels, old = plant, channels, self.pollers
         self.pollers = {each.id: self._poller(plant, each) for each in plant.sources}
@@ -315,7 +315,11 @@ class Service:
 
     def _delivery_job(self, name: str) -> str | None:
         channel = self.channels.get(name)
-        count = delivery.deliver(self.store, name, channel, self.is_stopping.is_set) if channel else 0
+
+        def is_over() -> bool:
+            return self.is_stopping.is_set() or self.channels.get(name) != channel
+
+        count = delivery.deliver(self.store, name, channel, is_over) if channel else 0
         with self.store.reading() as connection:
             if error := delivery.last_error(connection, name):
                 raise JobError(f"Messages are waiting. {error}")

@@ -1,7 +1,7 @@
 """The list of alerts, and the page of one."""
 
 from collections import Counter
-from typing import get_args
+from typing import NamedTuple, get_args
 
 from fastapi import APIRouter, Response
 from fastapi.responses import HTMLResponse, RedirectResponse
@@ -11,6 +11,7 @@ from dashboards.pages.rendering import address
 from physics.components.metrics import Severity
 from physics.units.constants import HOUR
 from service.alerts import views
+from service.alerts.delivery import last_error
 from service.alerts.views import AlertDetail
 from service.api.common import Filter, Id
 from service.api.pages.frame import Frame, Framing
@@ -47,15 +48,30 @@ def alerts_page(
             rules=sorted({*plant.service_rules, *(each.id for member in plant.members for each in member.rules)}),
             silences=[as_silence(row) for row in silences],
             destinations=_backlogs(frame),
+            is_sent_nowhere=not plant.destinations,
         )
 
 
-def _backlogs(frame: Frame) -> list[tuple[str, int, int]]:
-    """For each destination, the messages that wait and those that were given up."""
-    columns = tables.deliveries.c
-    found = select(columns.destination, columns.state).where(columns.state.in_(("pending", "failed")))
-    counts = Counter(map(tuple, frame.connection.execute(found)))
-    return [(name, counts[name, "pending"], counts[name, "failed"]) for name in frame.service.channels]
+class _Backlog(NamedTuple):
+    destination: str
+    waiting: int
+    given_up: int
+    has_delivered: bool
+    notes: list[str]
+
+
+def _backlogs(frame: Frame) -> list[_Backlog]:
+    """Of each destination, and of any that has left the plant file with messages that never arrived."""
+    columns, connection = tables.deliveries.c, frame.connection
+    found = select(columns.destination, columns.state, func.count()).group_by(columns.destination, columns.state)
+    counts = Counter({(name, state): count for name, state, count in connection.execute(found)})
+    notes = {name: ["It is no longer in the plant file."] for name, state in counts if state != "delivered"}
+    for each in frame.plant.destinations:
+        notes[each.name] = [note for note in (last_error(connection, each.name), each.weakness) if note]
+    return [
+        _Backlog(name, counts[name, "pending"], counts[name, "failed"], counts[name, "delivered"] > 0, own)
+        for name, own in sorted(notes.items())
+    ]
 
 
 def _alert(frame: Frame, number: int) -> AlertDetail | None:
