@@ -31,9 +31,9 @@ def tube_table(number, fluid='"SH_OUT_T"'):
     return _TUBE.format(number=number, wall=8 + number / 10_000, gas=50 + number % 20, fluid=fluid)
 
 
-def simulated(days, thermocouples=0, trips_per_year=4.0):
-    """A base-load unit at 1 min: its plant file up to the components, and its readings, with TC0, TC1 and so on."""
-    made = simulate("base-load", start=START, duration=days * DAY, step=MINUTE, seed=1, trips_per_year=trips_per_year)
+def simulated(days, thermocouples=0, trips_per_year=4.0, every=MINUTE):
+    """A base-load unit: its plant file up to the components, and its readings, with TC0, TC1 and so on."""
+    made = simulate("base-load", start=START, duration=days * DAY, step=every, seed=1, trips_per_year=trips_per_year)
     tags, random = [f"TC{number}" for number in range(thermocouples)], np.random.default_rng(1)
     declared = "".join(f'{tag} = {{ unit = "degC" }}\n' for tag in tags)
     steam = made.readings["SH_OUT_T"]
