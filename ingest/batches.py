@@ -1,7 +1,7 @@
 """Reading a batch of ``{"tag", "time", "value"}`` objects. A bad one costs nothing but itself."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +12,9 @@ from ingest.files.cells import printable, shown
 from ingest.files.clock import EARLIEST, FIRST_YEAR, LATEST
 from ingest.files.options import ReadOptions
 from ingest.files.times import NO_TIME, Stamps, parse_times
-from ingest.readings import MICROSECONDS, Series, in_order
+from ingest.islands import is_few
+from ingest.quality import TagRule
+from ingest.readings import MICROSECONDS, ReadReport, Series, in_order
 from physics.arrays import Flags, Floats, Integers
 from physics.errors import suggestion
 from physics.units.constants import DAY, YEAR
@@ -29,6 +31,8 @@ class Batch(NamedTuple):
     readings: dict[str, Series]
     # The reason for each reading that is left out, by its place in the batch.
     rejects: dict[int, str]
+    # The span of the readings, and the stamps that were refused.
+    report: ReadReport
 
 
 def latest_allowed(now: float) -> int:
@@ -36,22 +40,40 @@ def latest_allowed(now: float) -> int:
     return round((now + DAY) * MICROSECONDS)
 
 
-def read_batch(entries: Sequence[Any], options: ReadOptions, now: float, stored: tuple[int, int] | None) -> Batch:
-    """``stored`` is the span of the history so far."""
+def read_batch(
+    entries: Sequence[Any],
+    options: ReadOptions,
+    now: float,
+    stored: tuple[int, int] | None,
+    rules: Mapping[str, TagRule] | None = None,
+) -> Batch:
+    """``stored`` is the span of the history so far. With ``rules``, readings long before it pass if they are many."""
     rejects: dict[int, str] = {}
-    names = list(options.tags)
+    names, report = list(options.tags), ReadReport("", position_word="")
     codes, texts, values = _columns(entries, options, rejects)
     times = read_times(texts, options, rejects)
-    _reject(rejects, times > latest_allowed(now), f"{FUTURE_REASON}. Check the sender's clock and time zone.")
-    _reject(rejects, times < EARLIEST, f"the time is before {FIRST_YEAR}. Set the sender's clock.")
-    is_good = np.ones(len(entries), bool)
-    is_good[list(rejects)] = False
+    is_read = np.ones(len(entries), bool)
+    is_read[list(rejects)] = False
+    is_ahead, is_early = times > latest_allowed(now), times < EARLIEST
+    _reject(rejects, is_ahead, f"{FUTURE_REASON}. Check the sender's clock and time zone.")
+    _reject(rejects, is_early, f"the time is before {FIRST_YEAR}. Set the sender's clock.")
+    is_good = is_read & ~is_ahead & ~is_early
     is_apart = is_good & (times < _start_of_the_rest(times[is_good], stored))
+    if rules and not is_few({names[codes[rows[0]]]: times[rows] for rows in _by_tag(codes, is_apart)}, rules):
+        is_apart[:] = False
     _reject(rejects, is_apart, "the time is over five years before the rest of the history. If so, import a file.")
-    kept = np.flatnonzero(is_good & ~is_apart)
-    kept = kept[np.argsort(codes[kept], kind="stable")]
-    groups = np.split(kept, np.flatnonzero(np.diff(codes[kept])) + 1) if len(kept) else []
-    return Batch({names[codes[rows[0]]]: in_order(times[rows], values[rows]) for rows in groups}, rejects)
+    is_kept = is_good & ~is_apart
+    report.note_misdated(times[is_read & ~is_kept])
+    report.span = (int(times[is_kept].min()), int(times[is_kept].max())) if is_kept.any() else None
+    readings = {names[codes[rows[0]]]: in_order(times[rows], values[rows]) for rows in _by_tag(codes, is_kept)}
+    return Batch(readings, rejects, report)
+
+
+def _by_tag(codes: Integers, is_chosen: Flags) -> list[Integers]:
+    """The chosen places."""
+    places = np.flatnonzero(is_chosen)
+    places = places[np.argsort(codes[places], kind="stable")]
+    return np.split(places, np.flatnonzero(np.diff(codes[places])) + 1) if len(places) else []
 
 
 def _reject(rejects: dict[int, str], is_bad: Flags, reason: str) -> None:

@@ -3,7 +3,7 @@
 import math
 from bisect import bisect_left, bisect_right
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from io import SEEK_END
 from itertools import pairwise, zip_longest
 from tempfile import SpooledTemporaryFile
@@ -12,7 +12,7 @@ from typing import Protocol, Self
 
 import numpy as np
 
-from ingest.readings import MICROSECONDS, Readings, Series, in_order
+from ingest.readings import MICROSECONDS, NO_READINGS, Readings, Series, in_order
 from ingest.unreadable import OpenEnd
 from physics.units.constants import DAY
 
@@ -30,6 +30,33 @@ class History(Protocol):
     def read(self, tags: Collection[str], start: int, end: int) -> dict[str, Series]:
         """Each tag's readings from ``start`` to just before ``end``."""
 
+    def next_stop(self, time: int, *, last: bool) -> int:
+        """How far one small read gets from ``time``: onward, or with ``last`` back. It spares a search empty years."""
+
+
+class ClippedHistory:
+    """The part of a history from ``first`` to ``last``, both included.
+
+    An extent that is cut ends at the cut, or at the tag's time in ``lasts``.
+    """
+
+    def __init__(self, whole: History, first: int, last: int, lasts: Mapping[str, int] | None = None) -> None:
+        self._whole, self._first, self._last, self._lasts = whole, first, last, lasts or {}
+
+    def extent(self, tag: str) -> tuple[int, int] | None:
+        extent = self._whole.extent(tag)
+        if extent is None or (self._first <= extent[0] and extent[1] <= self._last):
+            return extent
+        first, last = max(extent[0], self._first), min(extent[1], self._lasts.get(tag, self._last))
+        return (first, last) if first <= last else None
+
+    def read(self, tags: Collection[str], start: int, end: int) -> dict[str, Series]:
+        start, end = max(start, self._first), min(end, self._last + 1)
+        return self._whole.read(tags, start, end) if start < end else dict.fromkeys(tags, NO_READINGS)
+
+    def next_stop(self, time: int, *, last: bool) -> int:
+        return self._whole.next_stop(time, last=last)
+
 
 class TemporaryHistory:
     """Of two readings of one tag and time, the one that was added later counts."""
@@ -39,6 +66,7 @@ class TemporaryHistory:
         # For each tag and bucket of time, where its runs of readings lie in the spool: (offset, size).
         self._runs: dict[str, dict[int, list[tuple[int, int]]]] = {}
         self._extents: dict[str, tuple[int, int]] = {}
+        self._buckets: set[int] = set()
         self.count = 0
         # By tag, the readings that may have been cut off. A store judges them against its own.
         self.open_ends: dict[str, list[OpenEnd]] = {}
@@ -74,6 +102,7 @@ class TemporaryHistory:
         buckets, firsts = np.unique(records["time"] // _BUCKET, return_index=True)
         edges = pairwise([*firsts.tolist(), len(records)])
         runs = self._runs.setdefault(readings.tag, {})
+        self._buckets.update(buckets.tolist())
         for bucket, (first, stop) in zip(buckets.tolist(), edges, strict=True):
             runs.setdefault(bucket, []).append((offset + first * _READING.itemsize, (stop - first) * _READING.itemsize))
 
@@ -82,6 +111,13 @@ class TemporaryHistory:
 
     def read(self, tags: Collection[str], start: int, end: int) -> dict[str, Series]:
         return {tag: self._load(tag, start, end) for tag in tags}
+
+    def next_stop(self, time: int, *, last: bool) -> int:
+        """The near edge of the next bucket that holds any reading."""
+        own = time // _BUCKET
+        if last:
+            return min((max((each for each in self._buckets if each <= own), default=own) + 1) * _BUCKET, time)
+        return max(min((each for each in self._buckets if each >= own), default=own) * _BUCKET, time)
 
     def portions(self, size: int) -> Iterator[dict[str, Series]]:
         """Everything, by time, in portions of about ``size`` readings."""

@@ -51,6 +51,7 @@ class Loader:
         for readings in found:
             if self.latest is not None and (is_ahead := readings.times > self.latest).any():
                 report.reject(FUTURE_REASON, readings.lines[is_ahead])
+                report.note_misdated(readings.times[is_ahead])
                 readings = readings.where(~is_ahead)
             report.note(readings)
             readings = readings.where(self.keeps(readings)) if self.keeps else readings

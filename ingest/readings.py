@@ -97,6 +97,8 @@ class ReadReport:
     span: tuple[int, int] | None = None
     spacings: list[float] = field(default_factory=list)
     caution: str | None = None
+    # The stamps of the rows that were refused for their dates.
+    misdated: list[Integers] = field(default_factory=list)
     rows: int = 0
     # Of a reading.
     last_line: int = 0
@@ -105,6 +107,11 @@ class ReadReport:
     def describe(self, words: str) -> None:
         if words not in self.layout:
             self.layout.append(words)
+
+    def note_misdated(self, times: Integers) -> None:
+        """The tags of a row come one after another, with the same stamps."""
+        if len(times) and not (self.misdated and np.array_equal(self.misdated[-1], times)):
+            self.misdated.append(times)
 
     def note(self, readings: Readings) -> None:
         times = readings.times

@@ -35,27 +35,6 @@ class ScreenedHistory:
             span = start, min(start + _LONGEST_STRIDE, stop)
             yield (self.raw.read if as_sent else self.windows)([tag], *span)[tag].between(*span)
 
-    def outermost_good(self, bounds: Mapping[str, int | None], count: int, *, last: bool) -> dict[str, list[int]]:
-        """The times of each tag's first, or last, ``count`` good readings, from the outside in as far as its bound."""
-        sign = -1 if last else 1
-        found: dict[str, list[int]] = {tag: [] for tag in bounds}
-        # In signed time the search always runs upward.
-        left = {tag: sorted(sign * time for time in extent) for tag in bounds if (extent := self.raw.extent(tag))}
-        for tag, span in left.items():
-            span[1] = span[1] if (bound := bounds[tag]) is None else min(span[1], sign * bound)
-        stride = _FIRST_MARGIN
-        while left:
-            start = min(span[0] for span in left.values())
-            end = start + stride
-            tags = [tag for tag, span in left.items() if span[0] < end]
-            for tag, series in self.raw.read(tags, *((1 - end, 1 - start) if last else (start, end))).items():
-                good = series.times[~np.isnan(possible(series, self.rules[tag]).values)][::sign]
-                found[tag] += good[sign * good <= left[tag][1]][: count - len(found[tag])].tolist()
-                left[tag][0] = end
-            left = {tag: span for tag, span in left.items() if len(found[tag]) < count and span[0] <= span[1]}
-            stride = min(4 * stride, _LONGEST_STRIDE)
-        return found
-
     def _around(self, tags: Collection[str], start: int, end: int) -> dict[str, Series]:
         """Reads further out only for the tags that need it, since ``max_gap`` may be far longer than their spacing."""
         found: dict[str, Series] = {}

@@ -1,29 +1,28 @@
-"""Where a history begins and ends, tag by tag."""
+"""Where a history begins and ends, tag by tag. Times are in microseconds since 1970."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property, partial
 
-from ingest.readings import MICROSECONDS, as_datetime
+from ingest.ahead import clock, due_until, tags_beyond
+from ingest.history import ClippedHistory
+from ingest.islands import Islands, Stretch, find_islands, readings_at, stray_warnings
 from ingest.screened import ScreenedHistory
-from physics.errors import listing
-from physics.units.constants import YEAR
+from ingest.searching import ALL_TIME, Span, outermost_good, times_within
 
-# A few stamps that lie over a year from all the others come from a wrong clock, and would be charged as a vast gap.
-_MOST_STRAYS, _LEAST_OTHERS = 3, 10
-# Across five years it is enough that they are the fewer, up to this many.
-_MOST_FAR_STRAYS, _FAR = 20, 5 * YEAR
-_KEPT = 2 * _MOST_FAR_STRAYS + 1
+_WAITING = "are ahead of the clock, and wait for their time. Check the sender's clock and time zone."
 
 
-@dataclass(frozen=True)
 class Timeline:
-    """Times are in microseconds since 1970."""
+    """Its history shows nothing that is ahead of the clock, unless the spans reach that far."""
 
-    history: ScreenedHistory
-    # Each tag's first and last good reading. A tag with none is left out.
-    spans: dict[str, tuple[int, int]]
-    warnings: list[str]
+    def __init__(
+        self, history: ScreenedHistory, spans: dict[str, Span], warnings: Sequence[str] | Callable[[], list[str]]
+    ) -> None:
+        # Each tag's first and last good reading. A tag with none is left out.
+        self.spans, self._warnings = spans, warnings
+        if not isinstance(history.raw, ClippedHistory):
+            history = _clipped(history, (0, max(due_until(), self.end if spans else 0)))
+        self.history = history
 
     @cached_property
     def start(self) -> int:
@@ -33,51 +32,82 @@ class Timeline:
     def end(self) -> int:
         return max(last for _, last in self.spans.values())
 
+    @cached_property
+    def warnings(self) -> list[str]:
+        """About the readings that it leaves out. Counting those reads the history, which an alarm need not wait for."""
+        return self._warnings() if callable(self._warnings) else list(self._warnings)
+
 
 class Outline:
     """Each tag's outermost good readings. Kept between updates, it spares a search through a dead sensor's year."""
 
     def __init__(self) -> None:
-        self._ends: dict[bool, dict[str, list[int]]] = {False: {}, True: {}}
+        self._ends: dict[bool, dict[str, int | None]] = {False: {}, True: {}}
+        self._until, self._between_islands = 0, ALL_TIME
+        self._early, self._late = Islands([]), Islands([])
 
-    def timeline(self, history: ScreenedHistory, changed: Mapping[str, tuple[int, int]] | None = None) -> Timeline:
-        """``changed`` gives, for each tag whose readings differ from last time, the first and last time that do."""
-        for last in (False, True):
-            self._refresh(history, changed or {}, last)
-        spans, strays = {}, set()
-        for tag, rule in history.rules.items():
-            ends = self._ends[False][tag], self._ends[True][tag]
-            if ends[0]:
-                first, final = (_count_strays(times, rule.max_gap) for times in ends)
-                spans[tag] = ends[0][first], ends[1][final]
-                strays |= {*ends[0][:first], *ends[1][:final]}
-        dates = listing(dict.fromkeys(f"{as_datetime(time):%Y-%m-%d}" for time in sorted(strays)))
-        warning = f"Readings dated {dates} lie over a year from all others and were left out."
-        return Timeline(history, spans, [warning] if strays else [])
+    def timeline(
+        self, history: ScreenedHistory, changed: Mapping[str, Span] | None = None, *, until: int | None = None
+    ) -> Timeline:
+        """``changed`` gives, for each tag whose readings differ from last time, the first and last time that do.
 
-    def _refresh(self, history: ScreenedHistory, changed: Mapping[str, tuple[int, int]], last: bool) -> None:
+        Readings ahead of the clock wait for their time. With ``until``, those after it are left out instead.
+        """
+        limit, now = due_until() if until is None else until, clock()
+        changed = self._with_those_come_due(history, changed or {}, limit)
+        first, last = self._look_for_islands(_clipped(history, (0, limit)), changed, now)
+        if (first, last) != self._between_islands:
+            self._ends, self._between_islands = {False: {}, True: {}}, (first, last)
+        self._until, seen = limit, _clipped(history, (first, min(last, limit)))
+        starts, ends = (self._refreshed(seen, changed, last) for last in (False, True))
+        spans = {tag: (start, end) for tag in history.rules if (start := starts[tag]) and (end := ends[tag])}
+        islands = [*self._early.found, *self._late.found]
+        return Timeline(seen, spans, partial(_warnings, history, islands, limit, now, is_waiting=until is None))
+
+    def _with_those_come_due(
+        self, history: ScreenedHistory, changed: Mapping[str, Span], until: int
+    ) -> dict[str, Span]:
+        """A clock that was put back hides readings again."""
+        found, (since, to) = dict(changed), sorted((self._until, until))
+        for tag in tags_beyond(history.raw, history.rules, since):
+            first, last = found.get(tag, (since, to))
+            found[tag] = min(first, since), max(last, to)
+        return found
+
+    def _look_for_islands(self, history: ScreenedHistory, changed: Mapping[str, Span], now: int) -> Span:
+        """Gives the time between them."""
+        extents = {tag: extent for tag in history.rules if (extent := history.raw.extent(tag))}
+        searched_to = self._early.searched_to
+        if searched_to is None or any(first <= searched_to for first, _ in changed.values()):
+            self._early = find_islands(history, extents, now, last=False)
+        self._late = find_islands(history, extents, now, last=True)
+        early, late = self._early.found, self._late.found
+        return early[-1].last + 1 if early else ALL_TIME[0], late[-1].first - 1 if late else ALL_TIME[1]
+
+    def _refreshed(self, history: ScreenedHistory, changed: Mapping[str, Span], last: bool) -> dict[str, int | None]:
         ends, sign = self._ends[last], -1 if last else 1
-        bounds = {
-            tag: span[not last]
+        touched = {
+            tag: span
             for tag, span in changed.items()
-            if tag in ends and (len(ends[tag]) < _KEPT or sign * span[last] <= sign * ends[tag][-1])
+            if tag in ends and ((end := ends[tag]) is None or sign * span[last] <= sign * end)
         }
-        for tag, outer in history.outermost_good(bounds, _KEPT, last=last).items():
-            was_all = len(ends[tag]) < _KEPT
-            ends[tag] = [*outer, *(time for time in ends[tag] if sign * time > sign * bounds[tag])][:_KEPT]
-            if len(ends[tag]) < _KEPT and not was_all:
+        found = outermost_good(history, touched, last=last)
+        for tag, (first, final) in touched.items():
+            if tag in found:
+                ends[tag] = found[tag]
+            elif first <= (ends[tag] or -1) <= final:
                 del ends[tag]
-        ends |= history.outermost_good({tag: None for tag in history.rules if tag not in ends}, _KEPT, last=last)
+        unknown = {tag: ALL_TIME for tag in history.rules if tag not in ends}
+        ends |= dict.fromkeys(unknown) | outermost_good(history, unknown, last=last)
+        return ends
 
 
-def _count_strays(times: list[int], max_gap: float) -> int:
-    """How many of the outermost ``times`` are strays. Of two halves that lie far apart, the older is."""
-    strays = 0
-    if abs(times[-1] - times[0]) <= YEAR * MICROSECONDS:
-        return strays
-    for count in range(1, len(times)):
-        jump, others = (times[count] - times[count - 1]) / MICROSECONDS, len(times) - count
-        is_few = count <= _MOST_STRAYS and others >= _LEAST_OTHERS and abs(jump) > YEAR
-        if abs(jump) > max_gap and (is_few or (abs(jump) > _FAR and count < others + (jump > 0))):
-            strays = count
-    return strays
+def _clipped(history: ScreenedHistory, span: Span) -> ScreenedHistory:
+    return ScreenedHistory(ClippedHistory(history.raw, *span), history.rules)
+
+
+def _warnings(history: ScreenedHistory, islands: list[Stretch], until: int, now: int, *, is_waiting: bool) -> list[str]:
+    strays, later = [each.times for each in islands], times_within(history.raw, history.rules, (until + 1, ALL_TIME[1]))
+    if is_waiting and len(later):
+        return [*stray_warnings(strays, now), f"{readings_at(later)} {_WAITING}"]
+    return stray_warnings([*strays, later], now)

@@ -21,6 +21,7 @@ from service.ledger.keeper import Keeper, data_warnings
 from service.plant.interventions import SurveyDetails, survey_of
 from service.plant.plant import Plant
 from service.plant.unit_doubts import unit_warnings
+from service.stamps import FILES, check_stamps, stamp_warnings
 from service.store.database import Store, get_fact
 from service.store.history import StoredHistory
 from service.store.interventions import add_inspections, all_interventions
@@ -35,10 +36,12 @@ class Imported(NamedTuple):
     reports: list[ReadReport]
     # About units that look wrong.
     doubts: list[str]
+    # About readings that were left out for their dates, or that wait for their time.
+    strays: Sequence[str] = ()
 
     @property
     def warnings(self) -> list[str]:
-        return [*self.doubts, *report_warnings(self.reports)]
+        return [*self.doubts, *report_warnings(self.reports), *self.strays]
 
 
 def import_files(
@@ -48,10 +51,13 @@ def import_files(
     with store.explaining("written"), TemporaryHistory() as history:
         reports = load_all(plant.loader(latest_allowed(time.time()), progress), sources, history)
         if not any(history.extent(tag) for tag in plant.tags):
-            raise InputError("There is no reading to store. Check the file's rows.", *report_warnings(reports))
+            strays = check_stamps(store, plant, FILES, reports, None if is_preview else Receipt())
+            raise InputError("There is no reading to store. Check the file's rows.", *report_warnings(reports), *strays)
         doubts = unit_warnings(plant, ScreenedHistory(history, plant.tag_rules))
-        receipt = Receipt() if is_preview else add_history(store, history, plant.tag_rules, progress=progress)
-        return Imported(receipt, reports, doubts)
+        if is_preview:
+            return Imported(Receipt(), reports, doubts, stamp_warnings(plant, history, reports))
+        receipt = add_history(store, history, plant.tag_rules, progress=progress)
+        return Imported(receipt, reports, doubts, check_stamps(store, plant, FILES, reports, receipt))
 
 
 def import_survey(

@@ -5,9 +5,11 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
+from ingest.ahead import clock, end_of_the_rest
 from ingest.files.cells import printable
 from ingest.files.opening import Data
 from ingest.history import TemporaryHistory
+from ingest.islands import stray_warnings
 from ingest.loading import Loader, Progress, no_progress
 from ingest.readings import ReadReport
 from ingest.screened import ScreenedHistory
@@ -36,12 +38,18 @@ def take_in(plant: Plant, sources: Iterable[Data], progress: Progress = no_progr
         missing = missing_tags(plant, found, {column for report in reports for column in report.series} - found)
         if plant.components and not any(each.can_run_on(plant.with_made_tags(found)) for each in plant.components):
             raise InputError(*missing)
-        timeline = Outline().timeline(ScreenedHistory(history, loader.rules))
+        timeline = Outline().timeline(
+            ScreenedHistory(history, loader.rules), until=end_of_the_rest(history, loader.rules)
+        )
         doubts = unit_warnings(plant, timeline.history)
+        strays = [
+            *stray_warnings([times for report in reports for times in report.misdated], clock()),
+            *timeline.warnings,
+        ]
         if not timeline.spans:
             problem = "There is no good reading of any declared tag. Check the tags' units."
-            raise InputError(problem, *doubts, *report_warnings(reports))
-        yield Intake(timeline, reports, [*doubts, *missing, *report_warnings(reports), *timeline.warnings])
+            raise InputError(problem, *doubts, *report_warnings(reports), *strays)
+        yield Intake(timeline, reports, [*doubts, *missing, *report_warnings(reports), *strays])
 
 
 def load_all(loader: Loader, sources: Iterable[Data], history: TemporaryHistory) -> list[ReadReport]:

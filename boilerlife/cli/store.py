@@ -44,7 +44,7 @@ def import_(
         return
     console = terminal()
     print_sections(console, (explain_file(plant, report) for report in done.reports))
-    for doubt in done.doubts:
+    for doubt in (*done.doubts, *done.strays):
         print_wrapped(console, doubt, "! ")
     print_wrapped(console, f"{data}: {_counts(done.receipt)}.")
 

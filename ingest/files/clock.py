@@ -32,6 +32,7 @@ class Clock:
         times = stamps.times.copy()
         is_wild = (times != NO_TIME) & ((times < EARLIEST) | (times >= LATEST))
         self._report.reject(f"the time is not between {FIRST_YEAR} and {_LAST_YEAR}", lines[is_wild])
+        self._report.note_misdated(times[is_wild])
         times[is_wild] = NO_TIME
         is_local = (times != NO_TIME) & ~stamps.is_zoned
         if is_local.any():

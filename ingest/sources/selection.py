@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import ValidationInfo, field_validator
 
 from ingest.files.cells import shown
-from ingest.files.clock import EARLIEST, FIRST_YEAR
+from ingest.files.clock import EARLIEST, FIRST_YEAR, LATEST
 from ingest.history import TemporaryHistory
 from ingest.loading import Loader
 from ingest.readings import Readings, ReadReport
@@ -70,6 +70,7 @@ def page_of(
         for tag, given in events.items():
             own = [event for event in given if event[0] >= EARLIEST]
             rejects[f"the time of {tag} is before {FIRST_YEAR}"] += len(given) - len(own)
+            report.note_misdated(np.array([time for time, _ in given if -LATEST < time < EARLIEST], np.int64))
             rejects.update(f"{tag} {value}" for _, value in own if isinstance(value, str))
             times = np.array([time for time, _ in own], np.int64)
             values = np.array([math.nan if isinstance(value, str) else value for _, value in own], np.float64)

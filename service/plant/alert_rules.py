@@ -26,10 +26,18 @@ class ServiceRule(NamedTuple):
     advice: str
     hold: float
     severity: Severity = "warning"
+    # For a rule that waits to see that its fault stays away.
+    clear_after: float = 0.0
 
 
 SERVICE_RULES = {
     "no-data": ServiceRule("No readings arrive", "Check the link to the historian. Nothing is being watched.", 0.0),
+    "clock-ahead": ServiceRule(
+        "Readings are stamped ahead of the clock",
+        "Check the sender's clock and time zone, and the clock of the host that runs this service.",
+        0.0,
+        clear_after=15 * MINUTE,
+    ),
     "source-down": ServiceRule("A source is down", "Check the source and the network to it.", MINUTE / 2),
     "job-failing": ServiceRule("A job of the service keeps failing", "See the service's log.", 5 * MINUTE),
 }
@@ -154,7 +162,8 @@ class RuleBook:
             del self._rules[member][rule.id]
 
     def _change_service_rule(self, table: AlertTable) -> None:
-        if stray := table.model_fields_set - {"id", "hold", "severity", "description", "enabled"}:
+        own = {"clear_after"} if SERVICE_RULES[table.id].clear_after else set()
+        if stray := table.model_fields_set - {"id", "hold", "severity", "description", "enabled", *own}:
             raise ValueError(f"{min(stray)} does not go with this built-in rule. Remove it, or choose another id.")
         self.service_rules[table.id] = SERVICE_RULES[table.id]._replace(**table.settings())
         if not table.enabled:

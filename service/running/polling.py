@@ -13,6 +13,7 @@ from ingest.readings import ReadReport
 from ingest.sources.source import Cursor, Session, Source
 from physics.errors import InputError
 from service.plant.plant import Plant
+from service.stamps import check_stamps
 from service.store import tables
 from service.store.database import Store, put
 from service.store.readings import Receipt, add_history
@@ -74,7 +75,8 @@ class Poller:
     def _note(self, reports: list[ReadReport], receipt: Receipt) -> None:
         self.stored += receipt.added + receipt.corrected
         lines = (f"{report.name}: {line}" for report in reports for line in report.reject_lines())
-        self.rejects.extend([line for line in lines if line not in self.rejects])
+        strays = check_stamps(self._store, self.plant, self.source.id, reports, receipt)
+        self.rejects.extend([line for line in (*lines, *strays) if line not in self.rejects])
 
     def close(self) -> None:
         with self._lock:

@@ -27,6 +27,7 @@ from service.plant.loading import load_plant
 from service.plant.plant import Plant
 from service.running import cron, memory
 from service.running.backfill import backlog
+from service.running.clock_watch import ClockWatch
 from service.running.jobs import Job, JobError, Pace
 from service.running.pacing import Pacing
 from service.running.polling import Poller, check_setup
@@ -65,6 +66,7 @@ class Service:
         self._settled: Plant | None = None
         self._reload_error: InputError | None = None
         self._last_write = -_HEARTBEAT
+        self._clock_watch = ClockWatch(store)
         self.pollers: dict[str, Poller] = {}
         # The newest of what was sent to the API and did not count.
         self.rejects: deque[str] = deque(maxlen=_REJECTS_KEPT)
@@ -271,6 +273,8 @@ class Service:
 
     def _watchdog_job(self) -> str | None:
         """Raises the alerts that go by the clock, and announces those whose silence has ended."""
+        if self._clock_watch.look(self.plant):
+            self.wake_ledger()
         plant, now = self.plant, time.time()
         is_catching_up = any(
             not job.has_run for name, job in self.scheduler.jobs.items() if name.startswith(SOURCE_JOB)

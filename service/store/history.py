@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from functools import cached_property, partial
 
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, func, select
 
 from ingest.pieces import Piece
 from ingest.readings import Series
@@ -27,6 +27,15 @@ class StoredHistory:
         query = select(pieces.name).where(pieces.last >= start, pieces.first < end).order_by(pieces.first)
         names = self._connection.scalars(query).all() if tags else []
         return Piece.read(map(self.piece, names), tags, (start, end))
+
+    def next_stop(self, time: int, *, last: bool) -> int:
+        """The far end of the next piece."""
+        pieces = tables.pieces.c
+        query = select(func.min(pieces.last)).where(pieces.last >= time)
+        if last:
+            query = select(func.max(pieces.first)).where(pieces.first <= time)
+        stop: int = self._connection.scalar(query) or time
+        return stop
 
     def piece(self, name: str) -> Piece:
         return self._files.load(name, partial(self._content, name))

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from sqlalchemy import Connection, func, insert, select
 
+from ingest.ahead import due_until
 from ingest.history import TemporaryHistory
 from ingest.loading import Progress, no_progress
 from ingest.lookahead import one_ahead
@@ -122,7 +123,7 @@ def by_tag(changes: Iterable[tuple[str, TagChange]]) -> dict[str, TagChange]:
 
 
 def _note_feed(connection: Connection, receipt: Receipt, *, is_feed: bool) -> None:
-    """Silence is a fault only once a feed has brought good readings of the present. A stamp ahead counts as now."""
+    """Silence is a fault only once a feed has brought good readings of the present."""
     now, known = time.time(), get_fact(connection, "fed until")
     newest = min(receipt.newest_good / MICROSECONDS, now)
     if newest > (known or (now - HOUR if is_feed else math.inf)):
@@ -152,7 +153,7 @@ def _news(
     for tag, series in news.items():
         if len(series.times) and series.times[-1] > receipt.newest_good:
             good = series.times[~np.isnan(possible(series, rules[tag]).values)]
-            receipt.newest_good = int(good.max(initial=receipt.newest_good))
+            receipt.newest_good = int(good[good <= due_until()].max(initial=receipt.newest_good))
     return news
 
 

@@ -3,6 +3,7 @@
 from fastapi import APIRouter
 from fastapi.responses import HTMLResponse
 
+from ingest.ahead import due_history
 from ingest.screened import ScreenedHistory
 from service.api.pages.frame import Frame, Framing, Paging
 from service.api.routes.inspections import inspections_in, maintenance_in
@@ -38,7 +39,8 @@ def data_page(framing: Framing, tag: str = "") -> HTMLResponse:
 
 
 def _tags(frame: Frame, wanted: str) -> Paging:
-    history = ScreenedHistory(StoredHistory(frame.service.store, frame.connection), frame.plant.tag_rules)
+    rules = frame.plant.tag_rules
+    history = ScreenedHistory(due_history(StoredHistory(frame.service.store, frame.connection), rules), rules)
     every = troubles(frame.plant, history, frame.alerts).items()
     paging = frame.paged([each for each in every if wanted.strip().casefold() in each[0].casefold()], _TAGS_SHOWN)
     return paging._replace(items=health_of(frame.plant, history, paging.items, frame.end or frame.now))

@@ -12,6 +12,7 @@ from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 from sqlalchemy import Connection, func, select
 
+from ingest.ahead import due_history
 from physics.components.results import Status, flattened
 from physics.units.constants import HOUR, MINUTE
 from physics.version import VERSION
@@ -20,6 +21,8 @@ from service.running.health import health
 from service.running.service import Service
 from service.store import tables
 from service.store.assessments import latest_json
+from service.store.database import Store
+from service.store.history import StoredHistory
 
 router = APIRouter(tags=["operation"])
 
@@ -72,12 +75,12 @@ class _Metrics(Collector):
         yield _gauge("job_last_run_timestamp_seconds", "Last run.", ("name",), ((it.name, it.last_run) for it in jobs))
         yield _gauge("job_duration_seconds", "Of its last run.", ("name",), ((it.name, it.seconds) for it in jobs))
         with service.store.reading() as connection:
-            yield from _of_the_store(connection)
+            yield from _of_the_store(service.store, connection)
             if latest := latest_json(connection):
                 yield from _of_the_assessment(json.loads(latest))
 
 
-def _of_the_store(connection: Connection) -> Iterator[GaugeMetricFamily]:
+def _of_the_store(store: Store, connection: Connection) -> Iterator[GaugeMetricFamily]:
     alerts, deliveries = tables.alerts.c, tables.deliveries.c
     kinds = (alerts.rule, alerts.component, alerts.severity, alerts.state)
     active = connection.execute(select(*kinds, func.count()).where(alerts.state != "resolved").group_by(*kinds))
@@ -85,8 +88,10 @@ def _of_the_store(connection: Connection) -> Iterator[GaugeMetricFamily]:
     queues = (deliveries.destination, deliveries.state)
     messages = connection.execute(select(*queues, func.count()).group_by(*queues))
     yield _gauge("deliveries", "Messages by their state.", ("destination", "state"), messages)
-    newest = ((name, last / 1e6) for name, _, last in connection.execute(select(tables.tags)))
-    yield _gauge("tag_last_reading_timestamp_seconds", "Newest stored reading.", ("tag",), newest)
+    stored = StoredHistory(store, connection)
+    history = due_history(stored, stored.extents)
+    newest = ((name, extent[1] / 1e6) for name in stored.extents if (extent := history.extent(name)))
+    yield _gauge("tag_last_reading_timestamp_seconds", "Newest reading whose time has come.", ("tag",), newest)
     waiting = connection.scalar(select(func.count()).select_from(tables.changes))
     yield _gauge("ledger_backlog_batches", "Batches that the ledger has yet to take in.", (), [(waiting,)])
 

@@ -17,6 +17,7 @@ from fastapi.responses import StreamingResponse
 from pydantic import BaseModel, Field
 from starlette.datastructures import UploadFile
 
+from ingest.ahead import due_history
 from ingest.batches import read_batch
 from ingest.files.cells import printable
 from ingest.files.opening import NamedFile
@@ -28,6 +29,7 @@ from service.api.gate import LARGEST_BATCH, too_large
 from service.importing import import_files
 from service.plant.explanation import explain_file
 from service.running.service import Service
+from service.stamps import API, check_stamps
 from service.store.history import StoredHistory
 from service.store.readings import Receipt, add_batch, stored_span
 
@@ -135,7 +137,7 @@ def _add_json(service: Service, body: bytes, is_preview: bool) -> Stored:
     plant = service.plant
     with service.store.reading() as connection:
         span = stored_span(connection)
-    batch = read_batch(entries, plant.read_options(), time.time(), span)
+    batch = read_batch(entries, plant.read_options(), time.time(), span, plant.tag_rules)
     warnings = [
         f"{count:,} stored, but counted as a gap: {plant.tag_rules[tag].impossible_reason(tag)}."
         for tag, series in batch.readings.items()
@@ -144,6 +146,7 @@ def _add_json(service: Service, body: bytes, is_preview: bool) -> Stored:
     listed = sorted(batch.rejects)[:_REJECTS_LISTED]
     rejected = [_rejected(index, entries[index], batch.rejects[index]) for index in listed]
     receipt = Receipt() if is_preview else add_batch(service.store, batch.readings, plant.tag_rules)
+    warnings += check_stamps(service.store, plant, API, [batch.report], None if is_preview else receipt)
     return _stored(receipt, warnings, len(batch.rejects), rejected)
 
 
@@ -184,7 +187,8 @@ class TagState(BaseModel):
 @router.get("/tags")
 def list_tags(service: TheService, page: Page) -> list[TagState]:
     with service.store.reading() as connection:
-        extents = StoredHistory(service.store, connection).extents
+        history = due_history(StoredHistory(service.store, connection), service.plant.tag_rules)
+        extents = {tag: extent for tag in service.plant.tag_rules if (extent := history.extent(tag))}
     return [
         TagState(
             name=name,

@@ -9,6 +9,7 @@ from fastapi import APIRouter, HTTPException, Query
 from fastapi.responses import StreamingResponse
 from pydantic import BaseModel, Field
 
+from ingest.ahead import due_history
 from ingest.readings import MICROSECONDS
 from ingest.screened import ScreenedHistory
 from physics.arrays import Floats
@@ -99,7 +100,7 @@ def tag_trend(
     unit = plant.tags[name].unit
     found = Trend(name=name, unit=unit.text if unit else None, points=[])
     with service.store.reading() as connection:
-        history = ScreenedHistory(StoredHistory(service.store, connection), plant.tag_rules)
+        history = ScreenedHistory(due_history(StoredHistory(service.store, connection), [name]), plant.tag_rules)
         first, last = history.raw.extent(name) or (1, 0)
         window = Window(*clipped(plant, start, end, first / MICROSECONDS, last / MICROSECONDS), points)
         if window.start <= window.end:
