@@ -3,6 +3,7 @@
 import hashlib
 import hmac
 import os
+import secrets
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal, Self
@@ -10,10 +11,12 @@ from typing import Literal, Self
 from ingest.sources.endpoint import is_loopback
 from physics.errors import InputError
 from physics.units.constants import DAY
+from service.store.database import Store, get_fact, set_fact
 
 Role = Literal["write", "read"]
 VARIABLES: dict[Role, str] = {"write": "BOILERLIFE_TOKEN", "read": "BOILERLIFE_READ_TOKEN"}
 SESSION_COOKIE, SESSION_LENGTH = "boilerlife_session", 7 * int(DAY)
+_ENDED = "ended sessions"
 
 
 def _same(given: str, expected: str) -> bool:
@@ -27,6 +30,8 @@ class Access:
     tokens: dict[Role, str] = field(repr=False)
     # The Host headers that are answered beside loopback's own; None for any.
     hosts: frozenset[str] | None
+    # The log-ins that were ended early, each with the time at which it would have run out.
+    _ended: dict[str, int] = field(default_factory=dict, repr=False, compare=False)
 
     @classmethod
     def from_environment(cls, bind: str, other_hosts: Sequence[str]) -> Self:
@@ -53,13 +58,29 @@ class Access:
 
     def session(self, role: Role, now: float) -> str:
         """The cookie of a log-in. It does not hold the token, and ends when that is changed."""
-        expiry = str(int(now) + SESSION_LENGTH)
-        return f"{expiry}.{self._signature(role, expiry)}"
+        name = f"{int(now) + SESSION_LENGTH}-{secrets.token_hex(12)}"
+        return f"{name}.{self._signature(role, name)}"
 
     def role_of_session(self, cookie: str, now: float) -> Role | None:
-        expiry, _, signature = cookie.partition(".")
-        matching = [role for role in self.tokens if _same(signature, self._signature(role, expiry))]
-        return matching[0] if matching and now < int(expiry) else None
+        name, _, signature = cookie.partition(".")
+        matching = [role for role in self.tokens if _same(signature, self._signature(role, name))]
+        return matching[0] if matching and now < _expiry(name) and name not in self._ended else None
 
-    def _signature(self, role: Role, expiry: str) -> str:
-        return hmac.new(self.tokens[role].encode(), f"{role} {expiry}".encode(errors="replace"), "sha256").hexdigest()
+    def end_session(self, cookie: str, store: Store, now: float) -> None:
+        """If the store cannot be written this raises StoreError, and the log-in has ended only until a restart."""
+        if self.role_of_session(cookie, now):
+            name = cookie.partition(".")[0]
+            self._ended[name] = _expiry(name)
+            with store.writing() as connection:
+                set_fact(connection, _ENDED, {it: expiry for it, expiry in self._ended.copy().items() if expiry > now})
+
+    def recall_ended_sessions(self, store: Store) -> None:
+        with store.reading() as connection:
+            self._ended.update(get_fact(connection, _ENDED) or {})
+
+    def _signature(self, role: Role, name: str) -> str:
+        return hmac.new(self.tokens[role].encode(), f"{role} {name}".encode(errors="replace"), "sha256").hexdigest()
+
+
+def _expiry(session_name: str) -> int:
+    return int(session_name.partition("-")[0])

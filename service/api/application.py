@@ -40,6 +40,7 @@ def create_application(service: Service, access: Access) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
     )
     application.state.service, application.state.access = service, access
+    access.recall_ended_sessions(service.store)
     application.state.newest = Newest()
     # The gate checks the token. This only tells the documentation that there is one.
     documented = [Depends(HTTPBearer(auto_error=False))] if access.tokens else []

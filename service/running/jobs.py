@@ -11,6 +11,7 @@ from sqlalchemy import select
 
 from ingest.sources.source import SourceError
 from physics.errors import InputError
+from service.plant.masking import masked
 from service.store import tables
 from service.store.database import Store, put
 from service.store.errors import StoppedError, StoreError
@@ -77,7 +78,7 @@ class Job:
         except StoppedError:
             raise
         except (JobError, SourceError, StoreError, InputError) as failure:
-            error = " ".join(str(failure).split("\n")[:5])
+            error = masked(" ".join(str(failure).split("\n")[:5]))
             if error != self.record.error:
                 _log.error("Job %s failed: %s", self.name, error)
         except Exception as failure:

@@ -1,6 +1,7 @@
 """The process of `boilerlife serve`."""
 
 import logging
+import os
 import signal
 import socket
 import sys
@@ -10,6 +11,7 @@ from typing import Any
 
 import uvicorn
 
+from ingest.sources.endpoint import is_loopback
 from physics.errors import InputError
 from service.alerts.channels import open_channels
 from service.api.access import Access
@@ -20,7 +22,8 @@ from service.running.logs import start_logging
 from service.running.memory import share_heaps
 from service.running.polling import check_setup
 from service.running.service import Service
-from service.store.opening import as_only_service, database_url, open_store
+from service.store.database import Store
+from service.store.opening import DATABASE_VARIABLE, as_only_service, database_url, open_store
 
 # A request changes threads many times, and during a replay each change waits this long for the interpreter.
 _THREAD_TURN = 0.001
@@ -45,6 +48,7 @@ def serve(
     open_channels(plant)
     check_setup(plant)
     with open_store(folder, database_url(), create=True) as store, as_only_service(store), _listen(host, port) as door:
+        _warn_if_unencrypted(store)
         service = Service(plant_file, store, masking.learn, cluster)
         options: dict[str, Any] = {
             "log_config": None,
@@ -64,6 +68,18 @@ def serve(
             server.run([door])
         finally:
             service.stop()
+
+
+def _warn_if_unencrypted(store: Store) -> None:
+    """Unless sslmode says otherwise, libpq goes on without TLS when that fails, and says nothing."""
+    if store.is_sqlite or (store.engine.url.query.get("sslmode") or os.environ.get("PGSSLMODE")) == "disable":
+        return
+    with store.reading() as connection:
+        driver: Any = connection.connection.driver_connection
+        address, is_encrypted = driver.info.hostaddr, driver.pgconn.ssl_in_use
+    if address and not (is_encrypted or is_loopback(address)):
+        advice = f"Turn on TLS at the server, and end {DATABASE_VARIABLE} with ?sslmode=verify-full."
+        logging.getLogger("boilerlife").warning("The connection to PostgreSQL does not use TLS. %s", advice)
 
 
 def _listen(host: str, port: int) -> socket.socket:

@@ -24,6 +24,7 @@ from service.ledger import assessment
 from service.ledger.chunks import Grid
 from service.ledger.keeper import Keeper
 from service.plant.loading import load_plant
+from service.plant.masking import masked
 from service.plant.plant import Plant
 from service.running import cron, memory
 from service.running.backfill import backlog
@@ -157,7 +158,7 @@ class Service:
                     _log.info("The plant file is now version %s", plant.version)
                 self._stamp, self._reload_error = stamp, None
             except InputError as error:
-                self._stamp, self._reload_error, is_new = stamp, error, False
+                self._stamp, self._reload_error, is_new = stamp, InputError(*map(masked, error.problems)), False
             return is_new
 
     def _adopt(self, plant: Plant) -> None:

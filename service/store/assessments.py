@@ -2,13 +2,13 @@
 
 import datetime as dt
 import json
-import re
 import zlib
 from typing import Any, Literal, get_args
 
 from sqlalchemy import Connection, select
 
 from physics.components.results import Assessment, Status
+from service.plant.masking import masked_plant_file
 from service.plant.plant import Plant
 from service.store import tables
 from service.store.database import add, get_text, put, set_text
@@ -41,13 +41,8 @@ def save(
     if made.id is not None:
         own = tables.assessments.update().where(tables.assessments.c.id == made.id)
         connection.execute(own.values(content=zlib.compress(content.encode())))
-        put(connection, tables.plants, [{"version": plant.version, "text": _without_url_paths(plant.text)}])
+        put(connection, tables.plants, [{"version": plant.version, "text": masked_plant_file(plant.text)}])
     return made
-
-
-def _without_url_paths(text: str) -> str:
-    """The path of a webhook's address is often its only secret."""
-    return re.sub(r"""(\burl["']?\s*=\s*["']+\s*https?://[^/?"']*)[/?][^"']+""", r"\1/…", text, flags=re.IGNORECASE)
 
 
 def latest_json(connection: Connection) -> str | None:

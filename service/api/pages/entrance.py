@@ -1,5 +1,6 @@
 """Logging in and out, the scripts of the pages, and the pulse that keeps them live."""
 
+import logging
 import re
 import time
 from importlib.util import find_spec
@@ -13,6 +14,7 @@ from dashboards.pages.rendering import login_page
 from service.api.access import SESSION_COOKIE, SESSION_LENGTH, Access
 from service.api.common import TheService
 from service.api.pages.frame import stamp_of
+from service.store.errors import StoreError
 
 router = APIRouter()
 
@@ -65,7 +67,11 @@ def log_in(request: Request, token: Annotated[str, Form()] = "", then: Annotated
 
 
 @router.post("/logout")
-def log_out() -> Response:
+def log_out(request: Request, service: TheService) -> Response:
+    try:
+        request.app.state.access.end_session(request.cookies.get(SESSION_COOKIE, ""), service.store, time.time())
+    except StoreError as error:
+        logging.getLogger("boilerlife").warning("A log-out holds only until the service restarts. %s", error)
     reply = RedirectResponse("/login", 303)
     reply.delete_cookie(SESSION_COOKIE)
     return reply

@@ -3,7 +3,7 @@
 import datetime as dt
 from typing import Annotated, Literal
 
-from fastapi import APIRouter, HTTPException, Path, Response
+from fastapi import APIRouter, HTTPException, Path, Request, Response
 from fastapi.responses import PlainTextResponse
 from pydantic import BaseModel, Field
 from sqlalchemy import select
@@ -11,6 +11,7 @@ from sqlalchemy import select
 from service.alerts.faults import SOURCE_JOB
 from service.alerts.views import moment
 from service.api.common import PRINTABLE, TheService
+from service.plant.masking import masked_plant_file
 from service.running.health import Health, health
 from service.running.polling import Poller
 from service.store import tables
@@ -104,10 +105,10 @@ def reload_plant(service: TheService) -> PlantState:
 
 
 @router.get("/plant/versions/{version}", response_class=PlainTextResponse)
-def get_plant_file(service: TheService, version: Annotated[str, Path(pattern=PRINTABLE)]) -> str:
-    """The plant file of a kept assessment, less the paths of its addresses."""
+def get_plant_file(service: TheService, request: Request, version: Annotated[str, Path(pattern=PRINTABLE)]) -> str:
+    """The plant file of a kept assessment, less what may be secret. The read-only token sees no comments."""
     with service.store.reading() as connection:
         text: str | None = connection.scalar(select(tables.plants.c.text).where(tables.plants.c.version == version))
     if text is None:
         raise HTTPException(404, "No kept assessment has that plant file version.")
-    return text
+    return masked_plant_file(text, keeps_comments=getattr(request.state, "role", None) != "read")
