@@ -1,14 +1,15 @@
 """Installs the product as users do, each time into a clean environment outside the checkout, and uses it there.
 
-python -m tests.deployment.installs [wheel] [brief] [git] [oldest] [image]
+python -m tests.deployment.installs [wheel] [pythons] [git] [oldest] [image]
 
-It needs only Python. ``brief`` is ``wheel`` without the demo. ``git`` installs the last commit, and ``oldest`` the
-lower bound of every dependency. ``image`` runs the steps and the command of the Dockerfile without Docker, under a
-folder that stands for its root.
+It needs only Python. ``pythons`` is ``wheel`` without the demo, under each Python of this machine, and compares their
+results. ``git`` installs the last commit, and ``oldest`` the lower bound of every dependency.
+``image`` runs the steps and the command of the Dockerfile without Docker, under a folder that stands for its root.
 """
 
 import http.client
 import json
+import math
 import os
 import re
 import shutil
@@ -25,6 +26,8 @@ from pathlib import Path
 ROOT = Path(__file__).parents[2]
 PROGRAMS = "Scripts" if os.name == "nt" else "bin"
 PINNED = "--constraint", ROOT / "constraints.txt"
+# The pinned versions have no wheels for a Python after 3.14, which gets the newest ones.
+NEWEST_PINNED = 14
 CLEAN = {name: it for name, it in os.environ.items() if not name.startswith(("BOILERLIFE_", "NUMBA_", "PYTHONPATH"))}
 
 
@@ -50,20 +53,63 @@ def new_pip(folder):
     return folder / "environment" / PROGRAMS / "pip"
 
 
-def install_wheel(folder, *choices):
-    pip, source = new_pip(folder), copy_source(folder / "source")
+def build_wheel(pip, folder):
+    source = copy_source(folder / "source")
     files = {each.relative_to(source).as_posix() for each in source.glob("*/**/*") if each.is_file()}
     run(pip, "wheel", "--no-deps", "--wheel-dir", folder, source)
     shutil.rmtree(source)
     (built,) = folder.glob("boilerlife-*.whl")
     with zipfile.ZipFile(built) as archive:
         assert not (missing := files - set(archive.namelist())), f"The wheel lacks {missing}"
-    run(pip, "install", "--no-compile", *choices, built)
+    return built
+
+
+def install_wheel(folder, *choices):
+    pip = new_pip(folder)
+    run(pip, "install", "--no-compile", *choices, build_wheel(pip, folder))
     return pip.with_name("boilerlife")
 
 
-def brief(folder):
-    use(install_wheel(folder, *PINNED), folder)
+def pythons(folder):
+    pip, found, results = new_pip(folder), supported_pythons(), {}
+    # It installs in seconds, and shares the packages that do not depend on the Python.
+    run(pip, "install", *PINNED, "uv")
+    uv, built = pip.with_name("uv"), build_wheel(pip, folder)
+    for version, python in found.items():
+        own = folder / version
+        run(uv, "venv", "--python", python, own)
+        run(uv, "pip", "install", "--python", own, *PINNED * (int(version.split(".")[1]) <= NEWEST_PINNED), built)
+        results[version] = use(own / PROGRAMS / "boilerlife", own)
+        assert_alike(results[version], next(iter(results.values())), f"Python {version}")
+        print(f"Python {version}: the command and the service agree with {next(iter(results))}.", flush=True)
+
+
+def supported_pythons():
+    """One for each minor version from 3.11 on, of those on PATH and in pyenv. This one comes first."""
+    pyenv = run("pyenv", "root").strip() if shutil.which("pyenv") else os.environ.get("PYENV_ROOT", "~/.pyenv")
+    folders = [*map(Path, os.get_exec_path()), *Path(pyenv).expanduser().glob("versions/*/bin")]
+    others = [it for each in folders for it in each.glob("python3*") if re.fullmatch(r"python3(\.[1-9]\d)?", it.name)]
+    ask = "import platform; print(platform.python_implementation(), platform.python_version())"
+    found = {}
+    for python in dict.fromkeys(each.resolve() for each in (Path(sys.executable), *others)):
+        # A shim of pyenv's fails unless its version is the chosen one.
+        answer = subprocess.run([python, "-c", ask], capture_output=True, text=True).stdout
+        if (release := re.fullmatch(r"CPython (3\.(\d+)\.\d+)\s*", answer)) and int(release[2]) >= 11:
+            found.setdefault(release[2], (release[1], python))
+    return dict(found.values())
+
+
+def assert_alike(found, expected, place):
+    if isinstance(expected, dict):
+        assert found.keys() == expected.keys(), place
+        for key in expected:
+            assert_alike(found[key], expected[key], f"{place}, {key}")
+    elif isinstance(expected, list):
+        for each, other in zip(found, expected, strict=True):
+            assert_alike(each, other, place)
+    else:
+        is_close = isinstance(found, float) and isinstance(expected, float) and math.isclose(found, expected)
+        assert is_close or found == expected, f"{place}: {found} is not {expected}"
 
 
 def wheel(folder):
@@ -88,10 +134,12 @@ def use_all(program, folder):
 
 
 def use(program, folder):
+    """Returns what it finds for the example's components."""
     shutil.copytree(ROOT / "examples", work := folder / "a plant's földer")
     assert run(program, "init", "simulated-readings.csv", "--out", "new.toml", cwd=work)
     files = "plant.toml", "simulated-readings.csv"
-    assert json.loads(run(program, "assess", *files, "--json", cwd=work))["components"][0]["creep_damage"] > 0
+    assessed = json.loads(run(program, "assess", *files, "--json", cwd=work))["components"]
+    assert assessed[0]["creep_damage"] > 0
     # As in an old console of Windows.
     assert "waterwall" in run(program, "assess", *files, cwd=work, env=CLEAN | {"PYTHONIOENCODING": "cp437"})
     assert "pip install" in run(program, "assess", *files, "--cluster", "127.0.0.1:1", cwd=work, status=2)
@@ -103,6 +151,9 @@ def use(program, folder):
         scripts = re.findall(r'<script[^>]* src="([^"]+)"', page)
         assert len(scripts) >= 4
         assert all(fetch(port, each) for each in scripts)
+        served = json.loads(fetch(port, "/api/v1/assessments", method="POST"))
+        assert_alike(served["components"], assessed, "The service")
+    return assessed
 
 
 def image(folder):
@@ -138,12 +189,12 @@ def free_port():
         return probe.getsockname()[1]
 
 
-def fetch(port, path, token=None):
-    """Nothing unless it answers with 200."""
-    with suppress(ConnectionError), closing(http.client.HTTPConnection("127.0.0.1", port, timeout=60)) as link:
-        link.request("GET", path, headers={"authorization": f"Bearer {token}"} if token else {})
+def fetch(port, path, token=None, method="GET"):
+    """Nothing unless it answers with a success."""
+    with suppress(ConnectionError), closing(http.client.HTTPConnection("127.0.0.1", port, timeout=240)) as link:
+        link.request(method, path, headers={"authorization": f"Bearer {token}"} if token else {})
         reply = link.getresponse()
-        return reply.read() if reply.status == 200 else b""
+        return reply.read() if reply.status < 300 else b""
     return b""
 
 
@@ -164,7 +215,7 @@ def running(*command, **options):
 
 
 if __name__ == "__main__":
-    ways = {each.__name__: each for each in (wheel, brief, git, oldest, image)}
+    ways = {each.__name__: each for each in (wheel, pythons, git, oldest, image)}
     for name in sys.argv[1:] or ways:
         with tempfile.TemporaryDirectory() as scratch:
             ways[name](Path(scratch))
