@@ -2,8 +2,8 @@
 would have all the years between charged as a gap. Times are in microseconds since 1970.
 """
 
-from collections.abc import Collection, Iterator, Mapping
-from itertools import takewhile
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from itertools import islice, takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -23,7 +23,7 @@ _MOST_READINGS, _MOST_COVERED = 1000, 13 * int(DAY) * MICROSECONDS
 _CLEARLY, _LEAST_OTHERS = 3, 10
 # Stamps this close before or after the clock may be the first of a live feed.
 RECENT, _AFTER_NOW = 30 * int(DAY) * MICROSECONDS, int(DAY) * MICROSECONDS
-_MOST_NAMED = 5
+_MOST_NAMED, _TAGS_TRIED = 5, 20
 
 
 class Stretch:
@@ -38,13 +38,14 @@ class Stretch:
         # The silence that parts it from the next stretch.
         self.apart = _APART
 
-    def add(self, tag: str, times: Integers) -> None:
-        self._times[tag] = times = np.union1d(self._times.get(tag, times[:0]), times)
-        self.first, self.last = min(self.first, int(times[0])), max(self.last, int(times[-1]))
-        max_gap, silences = round(self._rules[tag].max_gap * MICROSECONDS), np.diff(times)
-        covered = int(silences[silences <= max_gap].sum())
-        self.size = max(self.size, len(times) / _MOST_READINGS, covered / _MOST_COVERED)
-        self.apart = max(self.apart, max_gap)
+    def add(self, by_tag: Mapping[str, Integers]) -> None:
+        for tag, new in by_tag.items():
+            self._times[tag] = times = np.union1d(self._times.get(tag, new[:0]), new)
+            self.first, self.last = min(self.first, int(times[0])), max(self.last, int(times[-1]))
+            max_gap, silences = round(self._rules[tag].max_gap * MICROSECONDS), np.diff(times)
+            covered = int(silences[silences <= max_gap].sum())
+            self.size = max(self.size, len(times) / _MOST_READINGS, covered / _MOST_COVERED)
+            self.apart = max(self.apart, max_gap)
 
     @property
     def times(self) -> Integers:
@@ -70,38 +71,53 @@ class Stretch:
 
 
 class Islands(NamedTuple):
-    """Those at one end of a history, from the outside in."""
+    """Those at one end of a history, and the stretches that were looked at. Both run from the outside in."""
 
-    found: list[Stretch]
-    # No reading further in than this had a say. None if any might.
-    searched_to: int | None = None
+    found: Sequence[Stretch] = ()
+    stretches: Sequence[Stretch] = ()
+
+    def outlast(self, history: ScreenedHistory, changed: Mapping[str, Span], now: int) -> bool:
+        """Whether these, at the start of a history, are still its islands after a change."""
+        if not self.stretches or any(first <= self.stretches[-1].last for first, _ in changed.values()):
+            return False
+        *outer, inner = self.stretches
+        if inner.is_history and _is_enough(self.stretches, now):
+            return True
+        if not inner.is_recent(now):
+            return False
+        # A young live feed may have outgrown what lies before it. A few of its tags tell that.
+        grown = Stretch(history.rules)
+        grown.first, grown.last, grown.size = inner.first, inner.last, inner.size
+        for _, by_tag in _runs(history, dict.fromkeys(islice(changed, _TAGS_TRIED), (inner.first, ALL_TIME[1])), False):
+            grown.add(by_tag)
+            if grown.size > _CLEARLY:
+                return False
+        return _islands_among([*outer, grown], now) == self.found
 
 
 def find_islands(history: ScreenedHistory, extents: Mapping[str, Span], now: int, *, last: bool) -> Islands:
     """``extents`` holds each tag's first and last reading, good or bad."""
     starts, ends = zip(*extents.values(), strict=True) if extents else ((0,), (0,))
     if max(ends) - min(starts) <= _APART:
-        return Islands([])
+        return Islands()
     # Nearly always one tag is enough to show that there is none.
     edge = max(ends) if last else min(starts)
     stretches = _outer_stretches(history, [[*extents][(ends if last else starts).index(edge)]], now, last)
     if not (stretches and _is_firm(stretches[0], now) and stretches[0].distance(edge, edge) <= _APART):
         stretches = _outer_stretches(history, extents, now, last)
-    if not stretches:
-        return Islands([])
+    return Islands(_islands_among(stretches, now), stretches) if stretches else Islands()
+
+
+def _islands_among(stretches: Sequence[Stretch], now: int) -> list[Stretch]:
     # Of two that are alike, the older is the island.
-    main, inner = max(stretches, key=lambda each: (each.size, each.last)), stretches[-1]
-    found = list(takewhile(lambda each: each.is_island_of(main, now), stretches))
-    return Islands(
-        found, (inner.first if last else inner.last) if inner.is_history and _is_enough(stretches, now) else None
-    )
+    main = max(stretches, key=lambda each: (each.size, each.last))
+    return list(takewhile(lambda each: each.is_island_of(main, now), stretches))
 
 
 def is_few(times: Mapping[str, Integers], rules: Mapping[str, TagRule]) -> bool:
     """Whether readings at these times, by tag, are few enough for an island."""
     stretch = Stretch(rules)
-    for tag, own in times.items():
-        stretch.add(tag, own)
+    stretch.add(times)
     return not stretch.is_history
 
 
@@ -109,7 +125,7 @@ def _is_firm(stretch: Stretch, now: int) -> bool:
     return stretch.is_history or stretch.is_recent(now)
 
 
-def _is_enough(stretches: list[Stretch], now: int) -> bool:
+def _is_enough(stretches: Sequence[Stretch], now: int) -> bool:
     """Whether no more of the innermost could change which are islands."""
     *outer, inner = stretches
     return _is_firm(inner, now) and all(each.is_history or each.is_clearly_less_than(inner) for each in outer)
@@ -118,19 +134,18 @@ def _is_enough(stretches: list[Stretch], now: int) -> bool:
 def _outer_stretches(history: ScreenedHistory, tags: Collection[str], now: int, last: bool) -> list[Stretch]:
     """From the outside in, as far as they can matter."""
     found: list[Stretch] = []
-    for span, by_tag in _runs(history, tags, last):
+    for span, by_tag in _runs(history, dict.fromkeys(tags, ALL_TIME), last):
         if not found or found[-1].distance(*span) > found[-1].apart:
             found.append(Stretch(history.rules))
-        for tag, times in by_tag.items():
-            found[-1].add(tag, times)
+        found[-1].add(by_tag)
         if _is_firm(found[0], now) or _is_enough(found, now):
             break
     return found
 
 
-def _runs(history: ScreenedHistory, tags: Collection[str], last: bool) -> Iterator[tuple[Span, dict[str, Integers]]]:
+def _runs(history: ScreenedHistory, spans: dict[str, Span], last: bool) -> Iterator[tuple[Span, dict[str, Integers]]]:
     """The times of good readings, from the outside in, in runs that have no year of silence."""
-    for window in sweep(history.raw, dict.fromkeys(tags, ALL_TIME), last=last):
+    for window in sweep(history.raw, spans, last=last):
         good = {tag: good_times(series, history.rules[tag]) for tag, series in window.items()}
         for run in _parted(distinct(good.values()))[:: -1 if last else 1]:
             own = {tag: times[(run[0] <= times) & (times <= run[-1])] for tag, times in good.items()}

@@ -44,7 +44,7 @@ class Outline:
     def __init__(self) -> None:
         self._ends: dict[bool, dict[str, int | None]] = {False: {}, True: {}}
         self._until, self._between_islands = 0, ALL_TIME
-        self._early, self._late = Islands([]), Islands([])
+        self._early, self._late = Islands(), Islands()
 
     def timeline(
         self, history: ScreenedHistory, changed: Mapping[str, Span] | None = None, *, until: int | None = None
@@ -77,8 +77,7 @@ class Outline:
     def _look_for_islands(self, history: ScreenedHistory, changed: Mapping[str, Span], now: int) -> Span:
         """Gives the time between them."""
         extents = {tag: extent for tag in history.rules if (extent := history.raw.extent(tag))}
-        searched_to = self._early.searched_to
-        if searched_to is None or any(first <= searched_to for first, _ in changed.values()):
+        if not self._early.outlast(history, changed, now):
             self._early = find_islands(history, extents, now, last=False)
         self._late = find_islands(history, extents, now, last=True)
         early, late = self._early.found, self._late.found

@@ -159,6 +159,15 @@ def test_a_reading_ahead_is_nobodys_neighbour_until_its_time(history_of, clock):
     assert (due.end, seen(due), due.warnings) == (times[1] + 10 * MINUTE, [540, 540], [])
 
 
+def test_strays_before_a_young_live_feed_become_an_island_as_it_outgrows_them(history_of):
+    strays, feed, outline = stamps("2027-01-01", 10), stamps("2030-05-31", 40), Outline()
+    history, starts = history_of(strays), []
+    for times in np.split(feed, 40):
+        add(history, times)
+        starts.append(outline.timeline(history, dict.fromkeys("AB", (times[0], times[0]))).start)
+    assert starts == [strays[0]] * 29 + [feed[0]] * 11
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_a_kept_outline_agrees_with_a_fresh_one_whatever_the_clock_does(history_of, clock, seed):
     random, outline, history = np.random.default_rng(seed), Outline(), history_of()
