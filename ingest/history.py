@@ -33,6 +33,9 @@ class History(Protocol):
     def next_stop(self, time: int, *, last: bool) -> int:
         """How far one small read gets from ``time``: onward, or with ``last`` back. It spares a search empty years."""
 
+    def fed_until(self) -> int | None:
+        """The time of the newest reading that a live feed has brought."""
+
 
 class ClippedHistory:
     """The part of a history from ``first`` to ``last``, both included.
@@ -56,6 +59,9 @@ class ClippedHistory:
 
     def next_stop(self, time: int, *, last: bool) -> int:
         return self._whole.next_stop(time, last=last)
+
+    def fed_until(self) -> int | None:
+        return self._whole.fed_until()
 
 
 class TemporaryHistory:
@@ -118,6 +124,9 @@ class TemporaryHistory:
         if last:
             return min((max((each for each in self._buckets if each <= own), default=own) + 1) * _BUCKET, time)
         return max(min((each for each in self._buckets if each >= own), default=own) * _BUCKET, time)
+
+    def fed_until(self) -> None:
+        """No feed brings readings here."""
 
     def portions(self, size: int) -> Iterator[dict[str, Series]]:
         """Everything, by time, in portions of about ``size`` readings."""

@@ -55,8 +55,8 @@ class Stretch:
     def is_history(self) -> bool:
         return self.size > 1
 
-    def is_recent(self, now: int) -> bool:
-        return self.last >= now - RECENT and self.first <= now + _AFTER_NOW
+    def is_live(self, fed: Collection[int]) -> bool:
+        return any(self.last >= time - RECENT and self.first <= time + _AFTER_NOW for time in fed)
 
     def distance(self, first: int, last: int) -> int:
         return max(first - self.last, self.first - last)
@@ -64,8 +64,8 @@ class Stretch:
     def is_clearly_less_than(self, other: "Stretch") -> bool:
         return other.size >= max(_CLEARLY * self.size, _LEAST_OTHERS / _MOST_READINGS)
 
-    def is_island_of(self, main: "Stretch", now: int) -> bool:
-        if self is main or self.is_history or self.is_recent(now):
+    def is_island_of(self, main: "Stretch", fed: Collection[int]) -> bool:
+        if self is main or self.is_history or self.is_live(fed):
             return False
         return self.is_clearly_less_than(main) or self.distance(main.first, main.last) > _FAR_APART
 
@@ -80,10 +80,10 @@ class Islands(NamedTuple):
         """Whether these, at the start of a history, are still its islands after a change."""
         if not self.stretches or any(first <= self.stretches[-1].last for first, _ in changed.values()):
             return False
-        *outer, inner = self.stretches
-        if inner.is_history and _is_enough(self.stretches, now):
+        (*outer, inner), fed = self.stretches, _feed_times(history, now)
+        if inner.is_history and _is_enough(self.stretches, fed):
             return True
-        if not inner.is_recent(now):
+        if not inner.is_live(fed):
             return False
         # A young live feed may have outgrown what lies before it. A few of its tags tell that.
         grown = Stretch(history.rules)
@@ -92,7 +92,7 @@ class Islands(NamedTuple):
             grown.add(by_tag)
             if grown.size > _CLEARLY:
                 return False
-        return _islands_among([*outer, grown], now) == self.found
+        return _islands_among([*outer, grown], fed) == self.found
 
 
 def find_islands(history: ScreenedHistory, extents: Mapping[str, Span], now: int, *, last: bool) -> Islands:
@@ -101,17 +101,22 @@ def find_islands(history: ScreenedHistory, extents: Mapping[str, Span], now: int
     if max(ends) - min(starts) <= _APART:
         return Islands()
     # Nearly always one tag is enough to show that there is none.
-    edge = max(ends) if last else min(starts)
-    stretches = _outer_stretches(history, [[*extents][(ends if last else starts).index(edge)]], now, last)
-    if not (stretches and _is_firm(stretches[0], now) and stretches[0].distance(edge, edge) <= _APART):
-        stretches = _outer_stretches(history, extents, now, last)
-    return Islands(_islands_among(stretches, now), stretches) if stretches else Islands()
+    edge, fed = max(ends) if last else min(starts), _feed_times(history, now)
+    stretches = _outer_stretches(history, [[*extents][(ends if last else starts).index(edge)]], fed, last)
+    if not (stretches and _is_firm(stretches[0], fed) and stretches[0].distance(edge, edge) <= _APART):
+        stretches = _outer_stretches(history, extents, fed, last)
+    return Islands(_islands_among(stretches, fed), stretches) if stretches else Islands()
 
 
-def _islands_among(stretches: Sequence[Stretch], now: int) -> list[Stretch]:
+def _feed_times(history: ScreenedHistory, now: int) -> tuple[int, int]:
+    """When a live feed may be at work. One that has stopped, or that the clock has jumped away from, stays true."""
+    return now, history.raw.fed_until() or now
+
+
+def _islands_among(stretches: Sequence[Stretch], fed: Collection[int]) -> list[Stretch]:
     # Of two that are alike, the older is the island.
     main = max(stretches, key=lambda each: (each.size, each.last))
-    return list(takewhile(lambda each: each.is_island_of(main, now), stretches))
+    return list(takewhile(lambda each: each.is_island_of(main, fed), stretches))
 
 
 def is_few(times: Mapping[str, Integers], rules: Mapping[str, TagRule]) -> bool:
@@ -121,24 +126,26 @@ def is_few(times: Mapping[str, Integers], rules: Mapping[str, TagRule]) -> bool:
     return not stretch.is_history
 
 
-def _is_firm(stretch: Stretch, now: int) -> bool:
-    return stretch.is_history or stretch.is_recent(now)
+def _is_firm(stretch: Stretch, fed: Collection[int]) -> bool:
+    return stretch.is_history or stretch.is_live(fed)
 
 
-def _is_enough(stretches: Sequence[Stretch], now: int) -> bool:
+def _is_enough(stretches: Sequence[Stretch], fed: Collection[int]) -> bool:
     """Whether no more of the innermost could change which are islands."""
     *outer, inner = stretches
-    return _is_firm(inner, now) and all(each.is_history or each.is_clearly_less_than(inner) for each in outer)
+    return _is_firm(inner, fed) and all(each.is_history or each.is_clearly_less_than(inner) for each in outer)
 
 
-def _outer_stretches(history: ScreenedHistory, tags: Collection[str], now: int, last: bool) -> list[Stretch]:
+def _outer_stretches(
+    history: ScreenedHistory, tags: Collection[str], fed: Collection[int], last: bool
+) -> list[Stretch]:
     """From the outside in, as far as they can matter."""
     found: list[Stretch] = []
     for span, by_tag in _runs(history, dict.fromkeys(tags, ALL_TIME), last):
         if not found or found[-1].distance(*span) > found[-1].apart:
             found.append(Stretch(history.rules))
         found[-1].add(by_tag)
-        if _is_firm(found[0], now) or _is_enough(found, now):
+        if _is_firm(found[0], fed) or _is_enough(found, fed):
             break
     return found
 

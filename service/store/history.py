@@ -6,9 +6,9 @@ from functools import cached_property, partial
 from sqlalchemy import Connection, func, select
 
 from ingest.pieces import Piece
-from ingest.readings import Series
+from ingest.readings import MICROSECONDS, Series
 from service.store import tables
-from service.store.database import Store
+from service.store.database import Store, get_fact
 
 
 class StoredHistory:
@@ -36,6 +36,9 @@ class StoredHistory:
             query = select(func.max(pieces.first)).where(pieces.first <= time)
         stop: int = self._connection.scalar(query) or time
         return stop
+
+    def fed_until(self) -> int | None:
+        return round((get_fact(self._connection, "fed until") or 0) * MICROSECONDS) or None
 
     def piece(self, name: str) -> Piece:
         return self._files.load(name, partial(self._content, name))

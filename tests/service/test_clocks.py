@@ -200,6 +200,14 @@ def test_no_data_works_after_a_step_forward_and_back(site, bench, step, is_stamp
     assert bench.states("no-data").count("firing") == 1
 
 
+def test_a_step_forward_does_not_make_an_island_of_a_young_feed_and_its_alarm(site, bench):
+    site.start().post(frame(100, P=5.0))
+    site.send(540, 610, 611, 612)
+    site.step(YEAR)
+    assert site.client.post("/api/v1/assessments").json()["end"] == "2030-06-01T12:00:00Z"
+    assert bench.pages() == ["firing"]
+
+
 def test_a_silence_lasts_its_time_through_a_step_forward_and_back(site, bench):
     site.start().client.post("/api/v1/silences", json={"rule": "hot", "duration": "30 min"})
     site.send(540, 610, 611, 612)
