@@ -6,7 +6,7 @@ Step ``k`` covers the seconds ``[k * step, (k + 1) * step)`` since 1970, UTC, so
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -82,7 +82,7 @@ class Conditions:
         """When every one of ``signals`` has had a good reading; infinite if one never has."""
         return max([self.start, *(self.first_readings.get(each.tag, math.inf) for each in signals if each.tag)])
 
-    def slices(self, length: int) -> Iterator["Conditions"]:
+    def slices(self, length: int) -> Iterator[Self]:
         """The same steps in even shares of at most ``length``."""
         if self.steps <= length:
             yield self

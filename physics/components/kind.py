@@ -134,3 +134,5 @@ class Kind:
     built_in_rules: Callable[[Any, StatusLimits], tuple[Rule, ...]]
     result: type[ComponentResult] = ComponentResult
     has_events: bool = False
+    # Whether its metal lags behind the readings, so that it does not move along a line from one to the next.
+    lags: bool = False

@@ -86,8 +86,8 @@ class Metric:
     from_summary: Callable[[Figures], float | None] | None = None
     # Whether a bank goes by its lowest tube.
     lowest_is_worst: bool = False
-    # The rows of a value's peak and of its mean, which show how much of a step this one's peak lasted.
-    shape: tuple[int, int] | None = None
+    # What its row holds for a step: the worst value in it, the mean, or the value at one of its ends.
+    in_step: Literal["worst", "mean", "edge"] = "edge"
     # The row of a value that it is never below. While it is unknown, that can still raise an alert.
     floor: int | None = None
     # The key of the result that holds its highest value at the last reading, if there is one.
@@ -114,6 +114,11 @@ class Rule:
     clear_after: float = 0.0
     # If not zero, the rule judges the metric's running mean over this much of the time in which it is known.
     mean_over: float = 0.0
+
+    @property
+    def follows_readings(self) -> bool:
+        """Whether it is judged at each reading. The others go by means over days, by steps or by results."""
+        return not (self.metric.from_summary or self.mean_over or self.metric.quantity is DURATION)
 
     def definition(self) -> list[str | float]:
         """All that decides when it fires."""

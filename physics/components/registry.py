@@ -42,8 +42,8 @@ _shell = shell_explanation.explain, shell_alarms.METRICS, shell_alarms.built_in_
 
 KINDS = (
     Kind("tube", Tube, TubeModel, tube_explanation.explain, tube_alarms.METRICS, tube_alarms.built_in_rules),
-    Kind("header", Header, _thick_model, *_thick, HeaderResult, has_events=True),
-    Kind("pipe", Pipe, _thick_model, *_thick, PipeResult, has_events=True),
+    Kind("header", Header, _thick_model, *_thick, HeaderResult, has_events=True, lags=True),
+    Kind("pipe", Pipe, _thick_model, *_thick, PipeResult, has_events=True, lags=True),
     Kind("sleeve", Sleeve, _sleeve_model, *_sleeve, SleeveResult),
     Kind("receiver", Receiver, _receiver_model, *_receiver, ReceiverResult),
     Kind("shell_boiler", ShellBoiler, ShellModel, *_shell, ShellBoilerResult),

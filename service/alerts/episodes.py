@@ -1,9 +1,14 @@
-"""Matching a replay's episodes with the alerts on record, so that each is one alert however often it is replayed."""
+"""Putting episodes on record, so that each is one alert however often it is replayed, and by whom.
+
+An alert ends only because later readings are inside its limit, or because those that raised it were corrected. Its
+times stay as they were told, unless readings came late or were corrected.
+"""
 
 import json
 import math
-from collections.abc import Iterable, Mapping, Sequence
-from itertools import chain
+import time
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 from sqlalchemy import Connection, RowMapping, select
@@ -12,12 +17,33 @@ from ingest.readings import MICROSECONDS
 from physics.arrays import Records
 from physics.components.metrics import Rule
 from service.alerts import records, wording
-from service.alerts.watches import Episode, last_clear
+from service.alerts.announcing import announce
+from service.alerts.matching import Candidates
+from service.alerts.watches import Episode, last_known
 from service.ledger.chunks import Grid
 from service.plant.members import Member
 from service.store import tables
+from service.store.database import Store
 
+# So many past episodes hold up a live alarm for under a tenth of a second.
+_PORTION = 40
+_MOST_NAMES = 500
 _columns = tables.alerts.c
+_Key = tuple[str, str]
+
+
+@dataclass(frozen=True)
+class Judged:
+    """What the rules made of a history, up to the end of ``grid``."""
+
+    grid: Grid
+    episodes: Sequence[Episode]
+    # The states of the rules at the end, for each member whose alerts may be withdrawn if they were not found.
+    watches: Mapping[str, Records]
+    # By member: from when its history differs from what was judged before.
+    revised: Mapping[str, float] = field(default_factory=dict)
+    # A live step leaves alone the rules that judge a result's figures, and the times that are on record.
+    is_live: bool = False
 
 
 def firing_rules(connection: Connection) -> list[tuple[str, str]]:
@@ -25,113 +51,171 @@ def firing_rules(connection: Connection) -> list[tuple[str, str]]:
     return [(subject, rule) for subject, rule in connection.execute(query)]
 
 
-def record_episodes(
-    connection: Connection,
-    grid: Grid,
-    episodes: Iterable[Episode],
-    since: Mapping[str, float],
-    watches: Mapping[str, Records],
-    now: float,
-    *,
-    has_figures: bool = True,
-) -> None:
-    """``episodes`` are all that each member has had from its time in ``since``; others' alerts are left alone.
-
-    So are the rules that judge a result's figures, unless there are new ones.
-    """
-    found: dict[tuple[str, str], list[Episode]] = {}
-    for episode in (each for each in episodes if has_figures or not each.rule.metric.from_summary):
-        found.setdefault((episode.member.key, episode.rule.id), []).append(episode)
-    recorder = _Recorder(connection, grid, watches, now)
-    recorded: dict[tuple[str, str], list[RowMapping]] = {}
-    for alert in _alerts_since(connection, since, grid.step):
-        if has_figures or recorder.goes_by_steps(alert):
-            recorded.setdefault((alert["subject"], alert["rule"]), []).append(alert)
-    for key, alerts in recorded.items():
-        recorder.update(alerts, found.get(key, []))
-    for episode in sorted((each for own in found.values() for each in own), key=lambda each: each.started):
-        records.create(connection, recorder.fields(episode), now)
+def record_history(store: Store, judged: Judged, settled: float) -> list[Episode]:
+    """In short transactions, those that ended by ``settled`` and touch no active alert. Returns the rest."""
+    with store.reading() as connection:
+        opened = {_key_of(alert): alert["started"] for alert in _active(connection)}
+    past: list[Episode] = []
+    rest: list[Episode] = []
+    for each in judged.episodes:
+        is_past = each.ended is not None and each.ended <= min(settled, opened.get(_key(each), math.inf))
+        (past if is_past else rest).append(each)
+    past.sort(key=lambda each: each.started)
+    for first in range(0, len(past), _PORTION):
+        portion = {id(each): fields_of(judged.grid, each) for each in past[first : first + _PORTION]}
+        with store.writing() as connection:
+            _Recorder(connection, judged, now := time.time(), portion).add(past[first : first + _PORTION])
+            announce(connection, judged.grid.plant, now)
+        # A lock is not fair, and whoever waits for it needs a moment to take it.
+        time.sleep(0.001)
+    return rest
 
 
-def _alerts_since(connection: Connection, since: Mapping[str, float], step: float) -> list[RowMapping]:
-    """The active ones first, since an episode that now spans several alerts belongs to that one."""
-    earliest = max(min(since.values(), default=0.0) - step, 0.0)
-    query = select(tables.alerts).where(_columns.ended.is_(None) | (_columns.ended >= earliest))
-    rows = connection.execute(query.where(~_columns.subject.startswith("service:"))).mappings()
-    kept = [row for row in rows if row["ended"] is None or row["ended"] >= since.get(row["subject"], math.inf) - step]
-    return sorted(kept, key=lambda row: (row["ended"] is not None, row["state"] == "pending", -row["started"]))
+def record_episodes(connection: Connection, judged: Judged, now: float, final_before: float = math.inf) -> None:
+    """If newer readings have come meanwhile, only what ended by ``final_before`` is taken; live steps do the rest."""
+    recorder, found = _Recorder(connection, judged, now), _candidates(judged.episodes, judged.grid)
+    for alert in _active(connection):
+        is_live = recorder.is_judged_live(alert)
+        is_outrun = is_live and final_before < math.inf
+        if (judged.is_live and not is_live) or (is_outrun and (alert["seen"] or 0.0) > judged.grid.end):
+            continue
+        own = found.get(_key_of(alert)) or Candidates([], 0.0)
+        if (match := own.take_for(alert)) is None:
+            if is_outrun or not recorder.withdraws(alert):
+                # It stands, so a breach that is only pending is part of it.
+                own.drop_pending()
+        elif not is_outrun or _is_final(match, final_before):
+            recorder.update(alert, match)
+    recorder.add([each for own in found.values() for each in own.left() if _is_final(each, final_before)])
 
 
-def _match(alert: RowMapping, episodes: Sequence[Episode], step: float) -> Episode | None:
-    """The first episode that overlaps it. One inside the newest step may since have moved to that step's start."""
-    start, end = alert["started"], alert["ended"] or math.inf
-    fitting = [each for each in episodes if each.fired is not None or alert["state"] == "pending"]
-    overlapping = (each for each in fitting if each.started < end and (each.ended or math.inf) > start)
-    touching = (each for each in fitting if 0 <= start - each.started < step)
-    return next(chain(overlapping, touching), None)
+def _is_final(episode: Episode, before: float) -> bool:
+    return bool(episode.rule.metric.from_summary) or (math.inf if episode.ended is None else episode.ended) <= before
 
 
-def _has_forerunner(alert: RowMapping, episode: Episode, alerts: Sequence[RowMapping]) -> bool:
-    """Breaches within one step are separate alerts as they happen, and one episode afterwards."""
-    return any(each["started"] < alert["started"] and (each["ended"] or 0) > episode.started for each in alerts)
+def _key(episode: Episode) -> _Key:
+    return episode.member.key, episode.rule.id
+
+
+def _key_of(alert: RowMapping) -> _Key:
+    return alert["subject"], alert["rule"]
+
+
+def _candidates(episodes: Iterable[Episode], grid: Grid) -> dict[_Key, Candidates]:
+    found: dict[_Key, list[Episode]] = {}
+    for episode in episodes:
+        found.setdefault(_key(episode), []).append(episode)
+    return {key: Candidates(own, grid.step) for key, own in found.items()}
+
+
+def _active(connection: Connection) -> list[RowMapping]:
+    query = select(tables.alerts).where(_columns.ended.is_(None), ~_columns.subject.startswith("service:"))
+    return sorted(connection.execute(query).mappings(), key=lambda row: (row["state"] == "pending", -row["started"]))
+
+
+def _resolved_during(connection: Connection, episodes: Collection[Episode], step: float) -> Sequence[RowMapping]:
+    """The newest first, since an episode that now spans several alerts belongs to the last."""
+    query = select(tables.alerts).where(_columns.ended >= min(each.started for each in episodes))
+    if all(each.ended is not None for each in episodes):
+        query = query.where(_columns.started <= max(each.ended or 0.0 for each in episodes) + step)
+    for column, names in zip((_columns.subject, _columns.rule), zip(*map(_key, episodes), strict=True), strict=True):
+        query = query.where(column.in_(set(names))) if len(set(names)) <= _MOST_NAMES else query
+    return sorted(connection.execute(query).mappings(), key=lambda row: -row["started"])
+
+
+def fields_of(grid: Grid, episode: Episode) -> dict[str, Any]:
+    member, rule, plant = episode.member, episode.rule, grid.plant
+    name, has_ended = member.component.id, episode.ended is not None
+    fields = {
+        "subject": member.key,
+        "rule": rule.id,
+        "definition": json.dumps(rule.definition()),
+        "component": None if member.is_sensor else name,
+        "tag": name if member.is_sensor else None,
+        "part": None if episode.part == name else episode.part,
+        "parts": episode.parts,
+        "severity": rule.severity,
+        "state": "resolved" if has_ended else "pending" if episode.fired is None else "firing",
+        "started": episode.started,
+        "fired": episode.fired,
+        "ended": episode.ended,
+        "seen": episode.seen,
+        "metric": rule.metric.name,
+        "unit": rule.metric.quantity.unit,
+        "title": f"{rule.title}: {wording.place(episode)}",
+        "message": wording.message(plant, episode),
+        "resolution": wording.recovery(plant, episode) if has_ended else None,
+    }
+    numbers = {"value": episode.value, "peak": episode.peak, "limit": rule.limit}
+    return fields | {name: _in_json(rule, value) for name, value in numbers.items()}
 
 
 class _Recorder:
-    def __init__(self, connection: Connection, grid: Grid, watches: Mapping[str, Records], now: float) -> None:
-        self._connection, self._grid, self._watches, self._now = connection, grid, watches, now
-        self._members = {member.key: member for member in grid.plant.members}
+    def __init__(
+        self, connection: Connection, judged: Judged, now: float, worded: Mapping[int, dict[str, Any]] | None = None
+    ) -> None:
+        """``worded`` holds, by an episode's identity, fields that were made before the transaction."""
+        self._connection, self._judged, self._grid, self._now = connection, judged, judged.grid, now
+        self._worded, self._still_firing = worded or {}, set[_Key]()
 
-    def goes_by_steps(self, alert: RowMapping) -> bool:
-        member = self._members.get(alert["subject"])
-        return bool(member and any(it.id == alert["rule"] and not it.metric.from_summary for it in member.rules))
+    def is_judged_live(self, alert: RowMapping) -> bool:
+        rule = self._find(alert)[1]
+        return rule is not None and not rule.metric.from_summary
 
-    def update(self, alerts: Sequence[RowMapping], episodes: list[Episode]) -> None:
-        """Of one member and rule. Leaves in ``episodes`` those that are new."""
-        for place, alert in enumerate(alerts):
-            if match := _match(alert, episodes, self._grid.step):
-                episodes.remove(match)
-                if match.rule.metric.is_forecast and alert["state"] == "firing" and match.fired is not None:
-                    match = match._replace(started=alert["started"], fired=alert["fired"])
-                fields = self.fields(match)
-                if alert["fired"] and _has_forerunner(alert, match, alerts[place + 1 : place + 2]):
-                    fields |= {"started": alert["started"], "fired": alert["fired"]}
-                records.change(self._connection, alert, fields, self._now)
-            elif alert["state"] != "resolved" and not self._withdraws(alert):
-                # It stands, so a breach that is only pending is part of it.
-                episodes[:] = [each for each in episodes if each.fired is not None]
+    def add(self, episodes: Sequence[Episode]) -> None:
+        """Those that belong to no active alert."""
+        if not episodes:
+            return
+        found = _candidates(episodes, self._grid)
+        for alert in _resolved_during(self._connection, episodes, self._grid.step):
+            if (own := found.get(_key_of(alert))) and (match := own.take_for(alert)):
+                self.update(alert, match)
+        for episode in sorted((each for own in found.values() for each in own.left()), key=lambda each: each.started):
+            # Word that an earlier breach is over would read as the end of the one that still fires.
+            is_told = episode.ended is not None and _key(episode) in self._still_firing
+            records.create(self._connection, self._fields(episode) | {"was_announced": is_told}, self._now)
 
-    def fields(self, episode: Episode) -> dict[str, Any]:
-        member, rule, plant = episode.member, episode.rule, self._grid.plant
-        name, has_ended = member.component.id, episode.ended is not None
-        fields = {
-            "subject": member.key,
-            "rule": rule.id,
-            "definition": json.dumps(rule.definition()),
-            "component": None if member.is_sensor else name,
-            "tag": name if member.is_sensor else None,
-            "part": None if episode.part == name else episode.part,
-            "parts": episode.parts,
-            "severity": rule.severity,
-            "state": "resolved" if has_ended else "pending" if episode.fired is None else "firing",
-            "started": episode.started,
-            "fired": episode.fired,
-            "ended": episode.ended,
-            "seen": episode.seen + self._grid.step,
-            "metric": rule.metric.name,
-            "unit": rule.metric.quantity.unit,
-            "title": f"{rule.title}: {wording.place(episode)}",
-            "message": wording.message(plant, episode),
-            "resolution": wording.recovery(plant, episode) if has_ended else None,
-        }
-        numbers = {"value": episode.value, "peak": episode.peak, "limit": rule.limit}
-        return fields | {name: _in_json(rule, value) for name, value in numbers.items()}
+    def update(self, alert: RowMapping, episode: Episode) -> None:
+        told = self._as_told(alert, episode) if alert["fired"] is not None and episode.fired is not None else episode
+        records.change(self._connection, alert, self._fields(episode if told[2:] == episode[2:] else told), self._now)
+        if alert["state"] == "firing" and episode.ended is None:
+            self._still_firing.add(_key(episode))
 
-    def _withdraws(self, alert: RowMapping) -> bool:
+    def _fields(self, episode: Episode) -> dict[str, Any]:
+        return self._worded.get(id(episode)) or fields_of(self._grid, episode)
+
+    def _as_told(self, alert: RowMapping, episode: Episode) -> Episode:
+        """A newer reading of a slow tag, or a little more scale, shifts a crossing slightly. That is no news."""
+        if self._judged.is_live or (episode.rule.metric.is_forecast and alert["state"] == "firing"):
+            slack = math.inf
+        else:
+            slack = 0.0 if self._is_revised(alert) else self._grid.reach + self._grid.step
+        if episode.ended is not None and alert["ended"] is not None and abs(episode.ended - alert["ended"]) <= slack:
+            episode = episode._replace(ended=alert["ended"])
+        is_kept = abs(episode.started - alert["started"]) <= slack or self._has_forerunner(alert, episode)
+        if is_kept and (episode.ended is None or episode.ended >= alert["fired"]):
+            episode = episode._replace(started=alert["started"], fired=alert["fired"])
+        return episode
+
+    def _is_revised(self, alert: RowMapping) -> bool:
+        last: float = max(alert["seen"] or 0.0, alert["ended"] or 0.0)
+        return self._judged.revised.get(alert["subject"], math.inf) <= last
+
+    def _has_forerunner(self, alert: RowMapping, episode: Episode) -> bool:
+        """Alerts that were separate as they happened stay so, even if they turn out to be one episode."""
+        own = _columns.subject == alert["subject"], _columns.rule == alert["rule"], _columns.id != alert["id"]
+        between = _columns.ended > episode.started, _columns.ended <= alert["started"]
+        return self._connection.scalar(select(_columns.id).where(*own, *between).limit(1)) is not None
+
+    def _find(self, alert: RowMapping) -> tuple[Member | None, Rule | None]:
+        member = self._grid.plant.members_by_key.get(alert["subject"])
+        return member, next((rule for rule in member.rules if rule.id == alert["rule"]), None) if member else None
+
+    def withdraws(self, alert: RowMapping) -> bool:
         """Ends an active alert that the replay did not find, unless all that happened is that its data was lost."""
-        member = self._members.get(alert["subject"])
-        if member and member.key not in self._watches:
+        member, rule = self._find(alert)
+        if member and member.key not in self._judged.watches:
             return False
-        rule = next((rule for rule in member.rules if rule.id == alert["rule"]), None) if member else None
         ended = max(self._grid.end, alert["started"])
         more: dict[str, float | None] = {}
         if member is None or rule is None:
@@ -141,18 +225,20 @@ class _Recorder:
         elif json.dumps(rule.definition()) != alert["definition"]:
             reason = "Its rule was changed in the plant file, and the new one does not fire."
         else:
-            cleared, value = last_clear(member, rule, alert["part"], self._watches[member.key])
-            if alert["state"] == "firing" and cleared < min(alert["started"], self._grid.end) - self._grid.step / 2:
+            last = last_known(member, rule, alert["part"], self._judged.watches[member.key])
+            inside = last.time if last.is_inside and self._is_revised(alert) else last.cleared
+            if alert["state"] == "firing" and inside < min(alert["seen"] or alert["started"], self._grid.end):
                 return False
-            reason, more = self._reason(member, alert), {"value": _in_json(rule, value)}
+            reason, more = self._reason(member, alert), {"value": _in_json(rule, last.value)}
         records.withdraw(self._connection, alert, ended, reason, self._now, **more)
         return True
 
     def _reason(self, member: Member, alert: RowMapping) -> str:
         plant, history = self._grid.plant, self._grid.timeline.history
-        span = (round(time * MICROSECONDS) for time in (alert["started"] - self._grid.step, alert["seen"]))
-        for tag, spikes in history.spikes(member.tags[:1] if member.is_sensor else member.tags, *span).items():
-            if len(spikes.times):
+        # Only the last readings can have turned out to be spikes since it was judged.
+        span = (round(time * MICROSECONDS) for time in (alert["seen"] - self._grid.reach, alert["seen"]))
+        for tag, spikes in history.spikes(member.sieved, *span).items():
+            if len(spikes.times) and spikes.times[-1] >= (alert["started"] - self._grid.step) * MICROSECONDS:
                 reading = f"{tag} = {spikes.values[-1]:.5g} at {plant.local(spikes.times[-1] / MICROSECONDS)}"
                 return f"The reading that raised it ({reading}) was rejected as a spike: the next did not confirm it."
         return "Judged again with all that is now known, the limit was not passed, or not for long enough."

@@ -21,7 +21,7 @@ def _due(rule: str, state: State, now: float) -> float | None:
 
 
 def create(connection: Connection, fields: Mapping[str, Any], now: float) -> None:
-    row = {**fields, "due": _due(fields["rule"], fields["state"], now), "told": [], "was_announced": False}
+    row = {"due": _due(fields["rule"], fields["state"], now), "told": [], "was_announced": False, **fields}
     number = add(connection, tables.alerts, row)
     _log_change(connection, number, "pending", fields, now)
 

@@ -1,4 +1,4 @@
-"""Following rules through values, step by step. Plain Python over records and arrays, which is compiled.
+"""Following rules through values. Plain Python over records and arrays, which is compiled.
 
 A watch is one rule on one component. Each part of the component has its own state, so that the cool tubes of a bank
 cannot resolve the alert of a hot one whose thermocouple has died. An episode lasts while any part fires.
@@ -9,14 +9,16 @@ import math
 
 import numpy as np
 
-from physics.arrays import Floats, Record, Records
+from physics.arrays import Flags, Floats, Record, Records
 from physics.components.metrics import DOES_NOT_APPLY
+from physics.units.constants import MINUTE
 
 IDLE, PENDING, FIRING = 0.0, 1.0, 2.0
 
-# A row that a watch has no use for is -1.
+# ``floor_row`` is -1 if there is none. ``feed`` is the row of flags that marks the instants of the component's own
+# readings, or -1 for a watch that takes every value.
 WATCH = np.dtype(
-    [(name, np.int64) for name in ("row", "floor_row", "peak_row", "mean_row", "first_part", "parts", "first_state")]
+    [(name, np.int64) for name in ("row", "floor_row", "feed", "first_part", "parts", "first_state")]
     + [(name, np.float64) for name in ("sign", "limit", "hold", "hysteresis", "clear_after", "mean_over", "step")]
 )
 # ``fired`` is NaN while there is no episode, ``ended`` while it lasts. ``value`` is the latest, and ``seen`` the
@@ -24,20 +26,33 @@ WATCH = np.dtype(
 _EPISODE = ("watch", "started", "fired", "ended", "seen", "value", "peak", "part", "most_parts")
 EPISODE = np.dtype([(name, np.float64) for name in _EPISODE])
 # ``held`` counts the time past the limit while pending, and back inside it while firing, where it starts below zero.
-# ``previous`` is the time of the last value if that was known, and ``cleared`` the last time that it was well inside.
-# The last two are the means of the steps before the chunk.
-_PART = ("level", "since", "held", "previous", "cleared", "latest", "worst", "mean", "weight", "one_back", "two_back")
+# ``taken`` is the last instant that was looked at, and ``previous`` that of the last value unless a gap has followed.
+# ``latest`` is the last value that was known, at ``known``. ``cleared`` is the last time that it was well inside.
+_PART = ("level", "since", "held", "taken", "previous", "latest", "known", "cleared", "worst", "mean", "weight")
 # The open episode of a watch is kept in the state of its first part.
 STATE = np.dtype([(name, np.float64) for name in (*_PART, *_EPISODE)])
-# For each step, over the parts that fire or stop firing in it.
-UNION = np.dtype([(name, np.float64) for name in ("firing", "known", "since", "value", "peak", "part")])
+# For each value, over the parts that fire or stop firing at it.
+_UNION = ("firing", "involved", "known", "since", "fired", "ended", "value", "peak", "part")
+UNION = np.dtype([(name, np.float64) for name in _UNION])
 
 
 def new_states(count: int) -> Records:
     states = np.zeros(count, STATE)
-    states["previous"] = states["fired"] = states["one_back"] = states["two_back"] = np.nan
-    states["cleared"] = -np.inf
+    states["previous"] = states["fired"] = np.nan
+    states["taken"] = states["known"] = states["cleared"] = -np.inf
     return states
+
+
+def are_calm(watches: Records, states: Records, seen: Floats, room: Floats) -> bool:
+    """Whether every part is idle, and stays well inside its limit."""
+    for index in range(len(watches)):
+        watch = watches[index]
+        for part in range(watch["parts"]):
+            state, rows = states[watch["first_state"] + part], seen[watch["first_part"] + part]
+            values = room if _derive(watch, state, rows, room) else rows[watch["row"]]
+            if state["level"] != IDLE or _exceeds(watch["sign"], values, watch["limit"] - watch["hysteresis"]):
+                return False
+    return True
 
 
 def follow(
@@ -45,7 +60,7 @@ def follow(
     states: Records,
     seen: Floats,
     times: Floats,
-    end: float,
+    feeds: Flags,
     room: Floats,
     union: Records,
     ended: Records,
@@ -59,17 +74,19 @@ def follow(
         if len(ended) - count < len(times):
             return index, count
         watch, is_active = watches[index], False
+        is_own = feeds[max(watch["feed"], 0)]
         for part in range(watch["parts"]):
             state, rows = states[watch["first_state"] + part], seen[watch["first_part"] + part]
             values = room if _derive(watch, state, rows, room) else rows[watch["row"]]
-            if not _passes_quietly(watch, state, values, times):
+            if state["level"] == IDLE and not _exceeds(watch["sign"], values, watch["limit"]):
+                _pass_quietly(watch, state, values, times, is_own)
+            else:
                 if not is_active:
                     _clear(union)
                 is_active = True
-                _follow_part(watch, state, values, rows, times, end, part, union)
-            if watch["mean_row"] >= 0:
-                state["two_back"] = _mean_at(state, rows[watch["mean_row"]], len(times) - 2)
-                state["one_back"] = rows[watch["mean_row"], len(times) - 1]
+                _follow_part(watch, state, values, times, is_own, part, union)
+            if watch["feed"] >= 0:
+                state["taken"] = max(state["taken"], times[-1])
         if is_active:
             count = _join_parts(index, states[watch["first_state"]], union, times, ended, count)
     return len(watches), count
@@ -86,25 +103,6 @@ def _derive(watch: Record, state: Record, rows: Floats, room: Floats) -> bool:
             value, floor = values[at], floors[at]
             room[at] = floor if math.isnan(value) & (floor > limit) else value
     return bool(watch["mean_over"] > 0 or watch["floor_row"] >= 0)
-
-
-def _mean_at(state: Record, means: Floats, at: int) -> float:
-    return float(means[at] if at >= 0 else state["one_back"] if at == -1 else state["two_back"])
-
-
-def _dwell(watch: Record, state: Record, rows: Floats, at: int) -> float:
-    """How long a peak that has just passed the limit lasted, from how far it lifted the means of the last two steps.
-
-    The steps' own times cannot show a hold that is shorter than one of them.
-    """
-    if watch["mean_row"] < 0:
-        return 0.0
-    means = rows[watch["mean_row"]]
-    before, level = _mean_at(state, means, at - 1), _mean_at(state, means, at - 2)
-    level = before if math.isnan(level) else level
-    lift = (0.0 if math.isnan(before) else before - level) + (0.0 if math.isnan(means[at]) else means[at] - level)
-    steps = lift / (rows[watch["peak_row"], at] - level)
-    return float(steps * watch["step"]) if 0 < steps < math.inf else 0.0
 
 
 def _running_mean(watch: Record, state: Record, values: Floats, means: Floats) -> None:
@@ -124,83 +122,121 @@ def _running_mean(watch: Record, state: Record, values: Floats, means: Floats) -
     state["mean"], state["weight"] = mean, weight
 
 
-def _passes_quietly(watch: Record, state: Record, values: Floats, times: Floats) -> bool:
-    """The quick way for a part that stays inside its limit, as nearly all do."""
-    sign, limit, breaches = watch["sign"], watch["limit"], 0
+def _exceeds(sign: float, values: Floats, limit: float) -> bool:
+    count = 0
     for at in range(len(values)):
-        breaches += sign * values[at] > limit
-    if breaches or state["level"] != IDLE:
-        return False
+        count += (sign * values[at] > limit) & (values[at] != DOES_NOT_APPLY)
+    return count > 0
+
+
+def _signed(watch: Record, value: float) -> float:
+    return DOES_NOT_APPLY if value == DOES_NOT_APPLY else float(watch["sign"] * value)
+
+
+def _pass_quietly(watch: Record, state: Record, values: Floats, times: Floats, is_own: Flags) -> None:
+    """The quick way for a part that stays inside its limit, as nearly all do. Only its last values matter."""
+    is_joined, has_latest = watch["feed"] >= 0, False
     for at in range(len(values) - 1, -1, -1):
-        if sign * values[at] <= limit - watch["hysteresis"]:
-            state["cleared"], state["latest"] = times[at], sign * values[at]
+        value = _signed(watch, values[at])
+        if watch["feed"] >= 0 and times[at] <= state["taken"]:
             break
-    return True
+        is_joined &= has_latest or not math.isnan(value)
+        if is_own[at] and not math.isnan(value):
+            if not has_latest:
+                state["latest"], state["known"], state["previous"], has_latest = value, times[at], times[at], True
+            if value <= watch["limit"] - watch["hysteresis"]:
+                state["cleared"] = times[at]
+                break
+    if not is_joined:
+        state["previous"] = math.nan
 
 
 def _clear(union: Records) -> None:
     for at in range(len(union)):
-        step = union[at]
-        step["firing"] = step["known"] = 0.0
-        step["since"], step["value"], step["peak"] = math.inf, -math.inf, -math.inf
+        joint = union[at]
+        joint["firing"] = joint["involved"] = joint["known"] = 0.0
+        joint["since"] = joint["fired"] = math.inf
+        joint["ended"] = joint["value"] = joint["peak"] = -math.inf
 
 
 def _follow_part(
-    watch: Record, state: Record, values: Floats, rows: Floats, times: Floats, end: float, part: int, union: Records
+    watch: Record, state: Record, values: Floats, times: Floats, is_own: Flags, part: int, union: Records
 ) -> None:
     for at in range(len(values)):
-        value = DOES_NOT_APPLY if values[at] == DOES_NOT_APPLY else watch["sign"] * values[at]
-        was_firing = state["level"] == FIRING
-        if math.isnan(value):
+        value, time, joint = _signed(watch, values[at]), times[at], union[at]
+        is_new, is_involved = watch["feed"] < 0 or time > state["taken"], state["level"] == FIRING
+        if is_new and math.isnan(value):
             state["previous"] = math.nan
-        else:
-            # The mean of a step that goes past the last reading, at ``end``, rests on held readings.
-            is_new = state["level"] == IDLE and value > watch["limit"] and times[at] + watch["step"] <= end
-            _take(watch, state, value, times[at], _dwell(watch, state, rows, at) if is_new else 0.0)
-        if was_firing or state["level"] == FIRING:
-            step = union[at]
-            step["firing"] += state["level"] == FIRING
-            step["known"] += state["level"] == FIRING and not math.isnan(value)
-            step["since"], step["value"] = min(step["since"], state["since"]), max(step["value"], state["latest"])
-            if state["worst"] > step["peak"]:
-                step["peak"], step["part"] = state["worst"], part
+        elif is_new and is_own[at]:
+            is_involved = _take(watch, state, value, time, joint)
+        if is_involved:
+            joint["involved"] += 1
+            joint["firing"] += state["level"] == FIRING
+            joint["since"], joint["value"] = min(joint["since"], state["since"]), max(joint["value"], state["latest"])
+            if state["worst"] > joint["peak"]:
+                joint["peak"], joint["part"] = state["worst"], part
 
 
-def _take(watch: Record, state: Record, value: float, time: float, dwell: float) -> None:
-    elapsed = 0.0 if math.isnan(state["previous"]) else time - state["previous"]
-    is_clear = value <= watch["limit"] - watch["hysteresis"]
-    state["previous"], state["latest"], state["worst"] = time, value, max(state["worst"], value)
-    if state["level"] == FIRING:
+def _take(watch: Record, state: Record, value: float, time: float, joint: Record) -> bool:
+    """Returns whether the part fires, or has done since its last value."""
+    is_joined, is_clear = not math.isnan(state["previous"]), value <= watch["limit"] - watch["hysteresis"]
+    elapsed = time - state["previous"] if is_joined else 0.0
+    if state["level"] != FIRING:
+        _wait_out_hold(watch, state, value, time, elapsed, joint)
+    is_involved = state["level"] == FIRING
+    if is_involved:
         state["held"] = (state["held"] + elapsed if state["held"] >= 0 else 0.0) if is_clear else -1.0
         if state["held"] >= watch["clear_after"]:
             state["level"] = IDLE
-    elif value <= watch["limit"]:
-        state["level"] = IDLE
-    else:
-        if state["level"] == IDLE:
-            state["level"], state["since"], state["held"], state["worst"] = PENDING, time, -elapsed, value
-        state["held"] += elapsed
-        if max(state["held"], dwell) >= watch["hold"]:
-            state["level"], state["held"] = FIRING, -1.0
+            joint["ended"] = max(joint["ended"], time - _overshoot(watch, state["held"], watch["clear_after"]))
+        joint["known"] += is_joined or state["level"] == FIRING
+    state["previous"], state["known"], state["latest"], state["worst"] = time, time, value, max(state["worst"], value)
     if is_clear and state["level"] == IDLE:
         state["cleared"] = time
+    return bool(is_involved)
+
+
+def _wait_out_hold(watch: Record, state: Record, value: float, time: float, elapsed: float, joint: Record) -> None:
+    """Between readings that lie over a minute apart, the whole minutes on the line that joins them count too."""
+    until, is_past = time, value > watch["limit"]
+    has_line = watch["feed"] >= 0 and elapsed > MINUTE and math.isfinite(value + state["latest"])
+    crossing = time - elapsed * (value - watch["limit"]) / (value - state["latest"]) if has_line else time
+    if state["level"] == IDLE:
+        if not is_past:
+            return
+        state["since"] = min((math.floor(crossing / MINUTE) + 1) * MINUTE, time)
+        state["level"], state["held"], state["worst"] = PENDING, time - state["since"], value
+    else:
+        if not is_past:
+            until = max((math.ceil(crossing / MINUTE) - 1) * MINUTE, time - elapsed) if has_line else time - elapsed
+        state["held"] += until - (time - elapsed)
+    if state["held"] >= watch["hold"]:
+        joint["fired"] = min(joint["fired"], until - _overshoot(watch, state["held"], watch["hold"]))
+        state["level"], state["held"] = FIRING, -1.0
+    elif not is_past:
+        state["level"] = IDLE
+
+
+def _overshoot(watch: Record, held: float, needed: float) -> float:
+    """How long ago a wait was over, where readings show that."""
+    return held - needed if watch["feed"] >= 0 else 0.0
 
 
 def _join_parts(watch: int, episode: Record, union: Records, times: Floats, ended: Records, count: int) -> int:
     for at in range(len(union)):
-        step = union[at]
+        joint = union[at]
+        if joint["involved"] == 0:
+            continue
         if math.isnan(episode["fired"]):
-            if step["firing"] == 0:
-                continue
-            episode["started"], episode["fired"] = step["since"], times[at]
-            episode["peak"], episode["most_parts"] = -math.inf, 0.0
-        episode["value"], episode["most_parts"] = step["value"], max(episode["most_parts"], step["firing"])
-        if step["known"] > 0:
-            episode["seen"] = times[at]
-        if step["peak"] > episode["peak"]:
-            episode["peak"], episode["part"] = step["peak"], step["part"]
-        if step["firing"] == 0:
-            _close(episode, ended[count], watch, times[at])
+            episode["started"], episode["fired"], episode["seen"] = joint["since"], joint["fired"], joint["fired"]
+            episode["peak"], episode["most_parts"] = -math.inf, 1.0
+        episode["value"], episode["most_parts"] = joint["value"], max(episode["most_parts"], joint["firing"])
+        if joint["known"] > 0:
+            episode["seen"] = times[at] if joint["firing"] > 0 else joint["ended"]
+        if joint["peak"] > episode["peak"]:
+            episode["peak"], episode["part"] = joint["peak"], joint["part"]
+        if joint["firing"] == 0:
+            _close(episode, ended[count], watch, joint["ended"])
             count += 1
     return count
 

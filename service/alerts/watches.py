@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from physics.arrays import Floats, Record, Records
+from physics.arrays import Flags, Floats, Record, Records
 from physics.compiler import compiled
 from physics.components.metrics import DOES_NOT_APPLY, Rule
 from physics.components.results import ComponentResult
-from service.alerts.watch_kernel import EPISODE, IDLE, PENDING, UNION, WATCH, follow
+from service.alerts.watch_kernel import EPISODE, IDLE, PENDING, UNION, WATCH, are_calm, follow
 from service.plant.members import Member
 
 _EPISODES_PER_CALL = 1000
@@ -44,27 +44,39 @@ class Watches:
         # Where each member's records begin in the state.
         self.first_states = list(accumulate(sizes, initial=0))
         self._slow_metrics = list(dict.fromkeys(rule.metric for _, rule in self._owners if rule.metric.from_summary))
+        # The tags whose readings a member's rules follow. Many members share theirs.
+        self.feeds = list(dict.fromkeys(member.sieved for member in members))
         self._table = np.array([*self._records(step)], WATCH)
-        is_slow = np.array([rule.metric.from_summary is not None for _, rule in self._owners], bool)
-        self._fast, self._slow = np.flatnonzero(~is_slow), np.flatnonzero(is_slow)
+        rules = [rule for _, rule in self._owners]
+        is_slow = np.array([rule.metric.from_summary is not None for rule in rules], bool)
+        self._by_results, self._by_readings = np.flatnonzero(is_slow), np.flatnonzero(self._table["feed"] >= 0)
+        self._by_steps = np.flatnonzero(~is_slow & (self._table["feed"] < 0))
+        prompt = [rule for rule in rules if rule.follows_readings]
+        self.follows_readings = bool(prompt)
+        self._steps_suffice = {
+            is_dense: all(_shows_in_steps(rule, step, is_dense) for rule in prompt) for is_dense in (False, True)
+        }
 
     def _records(self, step: float) -> Iterator[tuple[float, ...]]:
-        first_state = 0
+        first_state, feeds = 0, {tags: place for place, tags in enumerate(self.feeds)}
         for index, rule in self._owners:
             row = self._slow_metrics.index(rule.metric) if rule.metric.from_summary else rule.metric.row or 0
             sign, parts = -1.0 if rule.is_below else 1.0, len(self._parts[index])
             # A value that equals the limit does not pass it, whatever rounding its unit or single precision brings.
             limit = sign * rule.limit + 1e-7 * abs(rule.limit)
             timing = rule.hold, rule.hysteresis, rule.clear_after, rule.mean_over, step
-            is_step = not rule.metric.from_summary
-            floor = rule.metric.floor if is_step and rule.metric.floor is not None and not rule.is_below else -1
-            shape = rule.metric.shape if is_step and rule.metric.shape and 0 < rule.hold < step else (-1, -1)
-            yield row, floor, *shape, self.first_parts[index], parts, first_state, sign, limit, *timing
+            floor = -1 if rule.metric.floor is None or rule.is_below else rule.metric.floor
+            feed = feeds[self._members[index].sieved] if rule.follows_readings else -1
+            yield row, floor, feed, self.first_parts[index], parts, first_state, sign, limit, *timing
             first_state += parts
 
-    def follow_steps(self, states: Records, seen: Floats, times: Floats, end: float) -> list[Episode]:
-        """Moves ``states`` on in place, and returns the episodes that ended."""
-        return self._follow(self._fast, states, seen, times, end)
+    def follow_steps(self, states: Records, seen: Floats, times: Floats) -> list[Episode]:
+        """Moves ``states`` on in place, and returns the episodes that ended. So do the next two."""
+        return self._follow(self._by_steps, states, seen, times)
+
+    def follow_instants(self, states: Records, seen: Floats, times: Floats, feeds: Flags) -> list[Episode]:
+        """``feeds`` marks, for each of ``self.feeds``, the instants of its own readings."""
+        return self._follow(self._by_readings, states, seen, times, feeds)
 
     def follow_results(self, states: Records, results: Sequence[ComponentResult], time: float) -> list[Episode]:
         parts = [part for result in results for part in result.tubes or [result]]
@@ -72,13 +84,27 @@ class Watches:
         seen = np.array(
             [[DOES_NOT_APPLY if part.retired_at else read(part) for read in readers] for part in parts], np.float64
         )
-        return self._follow(self._slow, states, seen.reshape(len(parts), len(readers), 1), np.array([time]), time)
+        return self._follow(self._by_results, states, seen.reshape(len(parts), len(readers), 1), np.array([time]))
 
-    def _follow(self, chosen: Records, states: Records, seen: Floats, times: Floats, end: float) -> list[Episode]:
+    def skips_instants(self, states: Records, seen: Floats, ends: Floats, *, is_dense: bool) -> bool:
+        """Whether these steps show that nothing is near its limit. If so, ``states`` are moved on by them alone.
+
+        ``is_dense`` says that there are readings inside the steps, and not only on their edges.
+        """
+        table = self._table[self._by_readings]
+        if not (self._steps_suffice[is_dense] and compiled(are_calm)(table, states, seen, np.empty(len(ends)))):
+            return False
+        table["feed"] = -1
+        compiled(follow)(table, states, seen, ends, np.ones((1, len(ends)), bool), *_room(len(ends)))
+        return True
+
+    def _follow(
+        self, chosen: Records, states: Records, seen: Floats, times: Floats, feeds: Flags | None = None
+    ) -> list[Episode]:
         episodes: list[Episode] = []
-        room = np.empty(len(times)), np.empty(len(times), UNION), np.empty(len(times) + _EPISODES_PER_CALL, EPISODE)
+        feeds, room = np.ones((1, len(times)), bool) if feeds is None else feeds, _room(len(times))
         while len(chosen):
-            done, count = compiled(follow)(self._table[chosen], states, seen, times, end, *room)
+            done, count = compiled(follow)(self._table[chosen], states, seen, times, feeds, *room)
             episodes += [self._episode(chosen[int(each["watch"])], each, each["ended"]) for each in room[2][:count]]
             chosen = chosen[done:]
         return episodes
@@ -119,9 +145,30 @@ class Watches:
         )
 
 
-def last_clear(member: Member, rule: Rule, part: str | None, states: Records) -> tuple[float, float]:
-    """When a part was last known to be well inside the limit, and its value then. ``states`` are the member's."""
+def _room(count: int) -> tuple[Floats, Records, Records]:
+    return np.empty(count), np.empty(count, UNION), np.empty(count + _EPISODES_PER_CALL, EPISODE)
+
+
+def _shows_in_steps(rule: Rule, step: float, is_dense: bool) -> bool:
+    """Whether a breach that fires cannot hide inside a step."""
+    is_worst = rule.metric.in_step == "worst" and rule.is_below == rule.metric.lowest_is_worst
+    return rule.hold >= 2 * step or is_worst or not (is_dense or rule.metric.in_step == "mean")
+
+
+class LastKnown(NamedTuple):
+    """Of one part under one rule."""
+
+    value: float
+    time: float
+    is_inside: bool
+    # When it was last well inside the limit.
+    cleared: float
+
+
+def last_known(member: Member, rule: Rule, part: str | None, states: Records) -> LastKnown:
+    """``states`` are the member's."""
     parts = member.component.parts()
     own = states.reshape(len(member.rules), len(parts))[member.rules.index(rule)]
     state = own[parts.index(part) if part in parts else own["cleared"].argmax()]
-    return float(state["cleared"]), float(-state["latest"] if rule.is_below else state["latest"])
+    value = float(-state["latest"] if rule.is_below else state["latest"])
+    return LastKnown(value, float(state["known"]), bool(state["level"] == IDLE), float(state["cleared"]))

@@ -6,7 +6,6 @@ stays with the process that began it.
 
 import uuid
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -82,7 +81,7 @@ def _carry_out(brief: Brief, share: str, members: Sequence[Member]) -> Outcome:
                 on_chunk=lambda chunk: None,
                 may_write=partial(_check_writer, share, attempt),
             )
-            return replace(carry_out(update, members), runs=[])
+            return carry_out(update, members)
 
 
 def _check_writer(share: str, attempt: str, connection: Connection) -> None:

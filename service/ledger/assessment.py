@@ -67,6 +67,7 @@ def warm_up(plant: Plant, members: Sequence[Member] = ()) -> None:
         grid, teams = Grid(plant, intake.timeline), teams_of(members or plant.members, plant.settings.step, ())
         run = Run(grid, teams)
         run.open()
+        run.copy().watch(grid.stop)
         run.finish()
         for team in (team for team in teams if not team.members[0].is_sensor):
             sums = duty_between(grid, team, run.state_of(team), grid.first, grid.stop, [])

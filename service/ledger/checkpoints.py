@@ -4,7 +4,6 @@ from collections.abc import Collection, Iterator, Mapping
 
 from sqlalchemy import Connection, delete, func, select
 
-from ingest.readings import MICROSECONDS
 from physics.units.constants import HOUR
 from service.ledger.chunks import Grid
 from service.ledger.run import Standing
@@ -34,8 +33,7 @@ def hour_before(grid: Grid, time: float) -> int:
 
 def settled_hour(grid: Grid) -> int:
     """The newest checkpoint that a new reading cannot upset."""
-    reach = max(rule.reach for rule in grid.timeline.history.rules.values())
-    return hour_before(grid, grid.end - reach / MICROSECONDS)
+    return hour_before(grid, grid.end - grid.reach)
 
 
 def first_hour(grid: Grid, hour: int) -> int:

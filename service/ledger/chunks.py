@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -25,6 +27,14 @@ def chunk_length(width: int) -> int:
     return min(max(_CHUNK_VALUES // max(width, 1), _SHORTEST_CHUNK), _LONGEST_CHUNK)
 
 
+@dataclass(frozen=True, kw_only=True)
+class Chunk(Conditions):
+    """It keeps the readings that it was made from, and those around them."""
+
+    readings: Mapping[str, Series]
+    is_held: bool
+
+
 class Grid:
     def __init__(self, plant: Plant, timeline: Timeline) -> None:
         self.plant, self.timeline, self.step = plant, timeline, plant.settings.step
@@ -44,10 +54,14 @@ class Grid:
         """The first step of the history that starts at or after a time."""
         return max(math.ceil(seconds / self.step), self.first)
 
+    @cached_property
+    def reach(self) -> float:
+        """How far back, in seconds, a new reading can change anything."""
+        return max(rule.reach for rule in self.timeline.history.rules.values()) / MICROSECONDS
+
     def unsettled_step(self) -> int:
         """The first that a newer reading can still change."""
-        reach = max(rule.reach for rule in self.timeline.history.rules.values())
-        return self.step_from(self.end - reach / MICROSECONDS) - 1
+        return self.step_from(self.end - self.reach) - 1
 
     def chunks(
         self,
@@ -59,7 +73,7 @@ class Grid:
         *,
         is_held: bool = False,
         reads_ahead: bool = False,
-    ) -> Iterator[Conditions]:
+    ) -> Iterator[Chunk]:
         """``sieve`` is moved on with them; from the beginning of the history none need be given.
 
         With ``is_held``, each tag's newest reading lasts to ``held_stop``, if ``max_gap`` allows. That is for alerts,
@@ -72,14 +86,13 @@ class Grid:
         chunks = (self._chunk(tags, at, min(length, stop - at), sieve, is_held) for at in starts)
         return one_ahead(chunks) if reads_ahead and len(starts) > 1 else chunks
 
-    def _chunk(self, tags: Collection[str], first: int, steps: int, sieve: Sieve, is_held: bool) -> Conditions:
+    def _chunk(self, tags: Collection[str], first: int, steps: int, sieve: Sieve, is_held: bool) -> Chunk:
         span, edge = (first * self._width, (first + steps) * self._width), (self.held_stop - 1) * self._width
         windows = self.timeline.history.windows(tags, *span)
         windows = {tag: sieve.unpegged(tag, series, *span) for tag, series in windows.items()}
-        if is_held:
-            windows = {tag: self._held(tag, series, edge) for tag, series in windows.items()}
-        traces, frozen = self._traces(windows, first, steps, sieve)
-        return Conditions(
+        held = {tag: self._held(tag, series, edge) for tag, series in windows.items()} if is_held else windows
+        traces, frozen = self._traces(held, first, steps, sieve)
+        return Chunk(
             step=self.step,
             first_step=first,
             steps=steps,
@@ -90,6 +103,8 @@ class Grid:
             atmosphere=self.plant.settings.atmosphere,
             operations=self.plant.operations,
             frozen=frozen,
+            readings=windows,
+            is_held=is_held,
         )
 
     def _traces(
@@ -98,13 +113,13 @@ class Grid:
         rules = self.plant.tag_rules
         traces = {tag: to_grid(*series, rules[tag], self.step, first, steps) for tag, series in windows.items()}
         counts = {tag: count_readings(series.times, self.step, first, steps) for tag, series in windows.items()}
-        frozen = sieve.frozen(self._with_made(traces), counts, self.step)
+        frozen = sieve.frozen(self.with_made(traces), counts, self.step)
         for tag, seconds in frozen.items():
             if rules[tag].drops_frozen and (is_frozen := seconds > 0).any():
                 traces[tag] = without(traces[tag], is_frozen)
-        return self._with_made(traces), frozen
+        return self.with_made(traces), frozen
 
-    def _with_made(self, traces: Mapping[str, Trace]) -> dict[str, Trace]:
+    def with_made(self, traces: Mapping[str, Trace]) -> dict[str, Trace]:
         found = dict(traces)
         for name, tag in self.plant.made_tags.items():
             if all(each in traces for each in tag.median or tag.fallback):

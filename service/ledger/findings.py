@@ -63,7 +63,7 @@ def run_to_last_readings(
     run.on_chunk = lambda chunk: progress("Assessing", share_done(grid, chunk))
     # By the whole plant, so that it makes no difference how that is shared out.
     rules = [rule for member in grid.plant.members_by_id.values() for rule in member.rules]
-    affordable = grid.step * _PART_STEPS_WATCHED / sum(len(each.parts()) for each in grid.plant.components)
+    affordable = grid.step * _PART_STEPS_WATCHED / grid.plant.part_count
     watched = max(_LEAST_WATCHED, affordable, *(max(2 * rule.hold, 5 * rule.mean_over) for rule in rules), 0.0)
     reach = max(rule.max_gap for rule in grid.plant.tag_rules.values())
     progress("Charging prior service", 0.0)

@@ -6,6 +6,7 @@ import time
 import uuid
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 
 from filelock import FileLock
@@ -20,7 +21,7 @@ from physics.components.interventions import Intervention
 from physics.components.results import Assessment, ComponentResult
 from physics.units.constants import HOUR
 from service.alerts.announcing import announce
-from service.alerts.episodes import firing_rules, record_episodes
+from service.alerts.episodes import Judged, firing_rules, record_episodes, record_history
 from service.cluster.updates import WRITERS, Brief, carry_out_by_boiler
 from service.intake import missing_tags
 from service.ledger import checkpoints, reasons
@@ -28,8 +29,8 @@ from service.ledger.accounts import Account, load_accounts, plant_bases, save_ac
 from service.ledger.assessment import assemble
 from service.ledger.chunks import Grid
 from service.ledger.findings import share_done
-from service.ledger.glance import Glance
 from service.ledger.isolating import carry_out
+from service.ledger.live_alarms import last_change
 from service.ledger.outlooks import KeptOutlooks
 from service.ledger.teams import Team, teams_of
 from service.ledger.trend_rows import merge_old_rows
@@ -57,7 +58,6 @@ class _Prepared:
         self._teams: tuple[Sequence[Member], list[Team]] = (), []
         self._interventions: Sequence[Intervention] = ()
         self.outlooks = KeptOutlooks()
-        self.glance: Glance | None = None
 
     def expect(self, interventions: Sequence[Intervention]) -> None:
         if interventions != self._interventions:
@@ -79,10 +79,14 @@ class _Prepared:
 
 class Keeper:
     def __init__(
-        self, store: Store, is_stopping: Callable[[], bool] = lambda: False, cluster: str | None = None
+        self,
+        store: Store,
+        is_stopping: Callable[[], bool] = lambda: False,
+        cluster: str | None = None,
+        on_alerts: Callable[[], None] = lambda: None,
     ) -> None:
         """Any update but a live one is spread over the ``cluster``, if there is one."""
-        self._store, self._is_stopping, self._cluster = store, is_stopping, cluster
+        self._store, self._is_stopping, self._cluster, self._on_alerts = store, is_stopping, cluster, on_alerts
         self._prepared: _Prepared | None = None
         # Changes with each update, so that one by another process is noticed.
         self._revision: str | None = None
@@ -98,11 +102,11 @@ class Keeper:
         """None while there is no good reading. The plant is asked for once any other update has ended."""
         with self._turn(), self._store.reading() as snapshot:
             prepared = self._prepare(current_plant(), snapshot)
-            last_change, changes = pending_changes(snapshot)
-            plant, changed, prepared.glance = prepared.plant, by_tag(changes), None
+            taken, changes = pending_changes(snapshot)
+            plant, changed = prepared.plant, by_tag(changes)
             timeline = self._timeline(prepared, snapshot, changed)
             if not timeline.spans:
-                self._start_over(last_change)
+                self._start_over(taken)
                 return None
             grid, (interventions, left_out) = Grid(plant, timeline), all_interventions(snapshot, plant)
             prepared.expect(interventions)
@@ -130,27 +134,11 @@ class Keeper:
                 *data_warnings(plant, timeline),
                 *sieve_warnings(outcome.sifted),
             ]
-            made = self._conclude(update, outcome, warnings, trigger, last_change)
-            self.spans, prepared.glance = (plant, timeline.spans), Glance(outcome.runs)
+            self.failures = {key: account.error for key, account in outcome.accounts.items() if account.error}
+            self._record_alerts(update, outcome, changes, taken)
+            made = self._conclude(update, outcome, warnings, trigger, taken)
+            self.spans = plant, timeline.spans
             return made
-
-    def glance(self, plant: Plant) -> bool:
-        """Brings the alerts up to the newest reading, but no figures. False if only an update can."""
-        with self._turn(), self._store.reading() as snapshot:
-            prepared = self._prepared
-            if not (prepared and prepared.plant is plant and get_fact(snapshot, "revision") == self._revision):
-                return False
-            # One that fails half way is of no more use.
-            glance, prepared.glance = prepared.glance, None
-            timeline = self._timeline(prepared, snapshot, by_tag(pending_changes(snapshot)[1]))
-            if not (glance and timeline.spans and glance.reaches(grid := Grid(plant, timeline))):
-                return False
-            glance.look(grid)
-            with self._store.writing() as connection:
-                glance.record(connection, grid, now := time.time())
-                announce(connection, plant, now)
-            prepared.glance = glance
-            return True
 
     def _timeline(self, prepared: _Prepared, snapshot: Connection, changed: Mapping[str, TagChange]) -> Timeline:
         history = ScreenedHistory(StoredHistory(self._store, snapshot), prepared.plant.tag_rules)
@@ -182,46 +170,82 @@ class Keeper:
             raise StoppedError
         progress("Assessing", share)
 
-    def _start_over(self, last_change: int) -> None:
+    def _start_over(self, taken: int) -> None:
         with self._store.writing() as connection:
-            save_accounts(
-                connection, {key: each._replace(head=None) for key, each in load_accounts(connection).items()}
-            )
-            self._take_changes(connection, last_change, has_readings=False)
+            accounts = {key: each._replace(head=None) for key, each in load_accounts(connection).items()}
+            self._revise(connection, accounts)
+            _take_changes(connection, taken, has_readings=False)
 
-    def _take_changes(self, connection: Connection, last_change: int, *, has_readings: bool) -> None:
-        set_fact(connection, "has readings", has_readings)
-        connection.execute(delete(tables.changes).where(tables.changes.c.id <= last_change))
+    def _revise(self, connection: Connection, accounts: Mapping[str, Account]) -> None:
+        """Live alarms then start from these accounts."""
+        save_accounts(connection, accounts)
         self._revision = uuid.uuid4().hex
         set_fact(connection, "revision", self._revision)
 
-    def _conclude(
-        self, update: Update, outcome: Outcome, warnings: list[str], trigger: Trigger, last_change: int
-    ) -> StoredAssessment:
-        """One transaction takes the changes, raises the heads, records the alerts and queues their messages."""
-        plant, now = update.grid.plant, time.time()
-        self.failures = {key: account.error for key, account in outcome.accounts.items() if account.error}
+    def _record_alerts(
+        self, update: Update, outcome: Outcome, changes: Sequence[tuple[str, TagChange]], taken: int
+    ) -> None:
+        """The heads rise together with the last of the alerts, which a crash therefore cannot lose."""
+        grid = update.grid
+        judged = Judged(grid, outcome.episodes, outcome.watches, _revised(update, outcome, changes))
+        settled = checkpoints.position(grid, checkpoints.settled_hour(grid)) * grid.step
+        judged = replace(judged, episodes=record_history(self._store, judged, settled))
         with self._store.writing() as connection:
-            record_episodes(connection, update.grid, outcome.episodes, outcome.since, outcome.watches, now)
-            announce(connection, plant, now)
-            replace_newest(connection, plant, outcome.events, checkpoints.settled_hour(update.grid))
+            is_outrun = (last_change(connection) or 0) > taken
+            record_episodes(connection, judged, now := time.time(), settled if is_outrun else math.inf)
+            announce(connection, grid.plant, now)
+            self._revise(connection, _changed(outcome.accounts, update.accounts))
+            set_fact(connection, "judged until", grid.timeline.end)
+        self._on_alerts()
+
+    def _conclude(
+        self, update: Update, outcome: Outcome, warnings: list[str], trigger: Trigger, taken: int
+    ) -> StoredAssessment:
+        """The slow work is done outside the transaction, for which a live alarm may be waiting."""
+        plant = update.grid.plant
+        with self._store.reading() as connection:
             assessment = _assessment(connection, plant, update.grid.timeline, outcome, warnings)
-            accounts = outcome.accounts
+        with self._store.writing() as connection:
+            replace_newest(connection, plant, outcome.events, checkpoints.settled_hour(update.grid))
             if trigger != "live":
-                accounts = {key: account._replace(reasons=[]) for key, account in accounts.items()}
-            _tidy(connection, update, accounts)
-            self._take_changes(connection, last_change, has_readings=True)
-            return assessments.save(connection, plant, assessment, trigger, now)
+                told = {key: account._replace(reasons=[]) for key, account in outcome.accounts.items()}
+                save_accounts(connection, _changed(told, outcome.accounts))
+            _tidy(connection, update, outcome.accounts)
+            _take_changes(connection, taken, has_readings=True)
+            return assessments.save(connection, plant, assessment, trigger, time.time())
+
+
+def _take_changes(connection: Connection, taken: int, *, has_readings: bool) -> None:
+    set_fact(connection, "has readings", has_readings)
+    connection.execute(delete(tables.changes).where(tables.changes.c.id <= taken))
+
+
+def _changed(accounts: Mapping[str, Account], old: Mapping[str, Account]) -> dict[str, Account]:
+    return {key: account for key, account in accounts.items() if account != old.get(key)}
+
+
+def _revised(update: Update, outcome: Outcome, changes: Sequence[tuple[str, TagChange]]) -> dict[str, float]:
+    """By member, the earliest reading that came late or was corrected; all time if its description has changed."""
+    judged_until, newest, late = get_fact(update.snapshot, "judged until") or 0, dict[str, int](), dict[str, int]()
+    for tag, change in changes:
+        if change.first < judged_until or change.first <= newest.get(tag, 0) or change.first_corrected is not None:
+            late[tag] = min(change.first, late.get(tag, change.first))
+        newest[tag] = max(change.last, newest.get(tag, 0))
+    found = {}
+    for key, account in outcome.accounts.items():
+        old, tags = update.accounts.get(key, Account()), update.grid.plant.members_by_key[key].sieved
+        is_same = (account.basis, account.dated) == (old.basis, old.dated)
+        found[key] = min((late[tag] / MICROSECONDS for tag in tags if tag in late), default=math.inf)
+        found[key] = found[key] if is_same else -math.inf
+    return found
 
 
 def _tidy(connection: Connection, update: Update, accounts: Mapping[str, Account]) -> None:
-    changed = {key: account for key, account in accounts.items() if account != update.accounts.get(key)}
-    save_accounts(connection, changed)
     gone = update.accounts.keys() - accounts.keys()
     checkpoints.discard_after(connection, gone, checkpoints.OPENING - 1)
     for key in gone:
         connection.execute(delete(tables.accounts).where(tables.accounts.c.member == key))
-    if changed:
+    if _changed(accounts, update.accounts):
         head = checkpoints.settled_hour(update.grid)
         checkpoints.thin_out(connection, head)
         merge_old_rows(connection, head)

@@ -16,7 +16,8 @@ from physics.components.life.outlook import Outlook, with_outlook
 from physics.components.results import ComponentResult, Event
 from service.alerts import watch_kernel
 from service.alerts.watches import Episode
-from service.ledger.chunks import Grid, chunk_length
+from service.ledger.chunks import Chunk, Grid, chunk_length
+from service.ledger.following import follow_readings
 from service.ledger.outlooks import look_ahead
 from service.ledger.teams import Team
 
@@ -88,6 +89,13 @@ class Run:
         other.ended, other.events, other.on_chunk = list(self.ended), list(self.events), lambda chunk: None
         return other
 
+    def leap_to(self, position: int) -> None:
+        """Goes on from there with the wear that it has, and with rules that know nothing of what went before."""
+        for step in sorted(step for step in self._interventions if self.position <= step < position):
+            self._intervene(step)
+        self._watches = {team: watch_kernel.new_states(len(states)) for team, states in self._watches.items()}
+        self.position, self._sieve = position, self._new_sieve()
+
     def watches(self) -> dict[str, Records]:
         """The states of each member's rules."""
         return {
@@ -122,10 +130,11 @@ class Run:
                 for share in chunk.slices(chunk_length(width)):
                     self._watch_team(team, share, observer)
 
-    def _watch_team(self, team: Team, chunk: Conditions, observer: Observer | None) -> None:
-        self._states[team], seen = team.model.observe(self._states[team], chunk, self.events)
-        times = np.minimum(chunk.step_starts(), self.grid.end)
-        self.ended += team.watches.follow_steps(self._watches[team], seen, times, self.grid.end)
+    def _watch_team(self, team: Team, chunk: Chunk, observer: Observer | None) -> None:
+        before, watches = self._states[team], self._watches[team]
+        self._states[team], seen = team.model.observe(before, chunk, self.events)
+        self.ended += team.watches.follow_steps(watches, seen, np.minimum(chunk.step_starts(), self.grid.end))
+        self.ended += follow_readings(self.grid, team, chunk, before, seen, watches)
         if observer:
             observer(team, chunk, seen)
 
@@ -196,7 +205,7 @@ class Run:
         for team, interventions in self._interventions.get(step, {}).items():
             self._states[team] = team.model.intervene(self._states[team], interventions)
 
-    def _chunks(self, stop: int, length: int, *, is_held: bool) -> Iterator[Conditions]:
+    def _chunks(self, stop: int, length: int, *, is_held: bool) -> Iterator[Chunk]:
         for edge in sorted({stop, *(step for step in self._interventions if step < stop)}):
             if edge > self.position:
                 self._intervene(self.position)

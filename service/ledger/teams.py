@@ -26,6 +26,7 @@ class Team:
             own[each.component].append(each)
         self.model = kind.model([member.component for member in members], list(own.values()))
         self.watches = Watches(members, step)
+        self.tags = list(dict.fromkeys(tag for member in members for tag in member.tags))
 
     def present(self, seen: Floats) -> dict[str, dict[str, float | None]]:
         """By member, the keys of its result that hold a metric's value in the last step."""

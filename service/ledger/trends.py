@@ -1,6 +1,7 @@
 """Trends of a component: by the hour from the store, and in more detail, or for one tube, by replay."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 from sqlalchemy import Connection
@@ -48,7 +49,8 @@ def trend(connection: Connection, grid: Grid, member: Member, head: int, window:
         values = worst_parts(team, seen if part is None else seen[[parts.index(part)]])[0]
         buckets.add(chunk.step_starts(), values, values, values, min(grid.step / HOUR, 1.0))
 
-    run = Run(grid, [Team(member.kind, [member], grid.step, all_interventions(connection, grid.plant).interventions)])
+    interventions = all_interventions(connection, grid.plant).interventions
+    run = Run(grid, [Team(member.kind, [replace(member, rules=())], grid.step, interventions)])
     run.resume(checkpoints.load(connection, [member.key], hour), checkpoints.position(grid, hour))
     # A step to spare, since the window may begin inside one.
     run.advance(min(grid.step_from(buckets.starts[0]) - 1, grid.stop))

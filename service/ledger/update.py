@@ -38,11 +38,9 @@ class Outcome:
 
     accounts: dict[str, Account] = field(default_factory=dict)
     results: dict[str, ComponentResult] = field(default_factory=dict)
-    # At the newest checkpoint, and not by member; and the states of the rules at the last reading.
-    runs: list[Run] = field(default_factory=list)
+    # The states of the rules at the last reading.
     watches: dict[str, Records] = field(default_factory=dict)
-    # The time from which each was replayed, and the episodes from then on, in order.
-    since: dict[str, float] = field(default_factory=dict)
+    # Not by member: those that were found since each was last up to date.
     episodes: list[Episode] = field(default_factory=list)
     sifted: dict[str, Sifted] = field(default_factory=dict)
     # Those after the newest checkpoint.
@@ -51,9 +49,7 @@ class Outcome:
     def add(self, other: "Outcome") -> None:
         self.accounts |= other.accounts
         self.results |= other.results
-        self.runs += other.runs
         self.watches |= other.watches
-        self.since |= other.since
         self.episodes += other.episodes
         self.sifted |= other.sifted
         self.events |= other.events
@@ -85,7 +81,6 @@ class Update:
         for hour, group in starts.items():
             standings |= self._catch_up(group, hour, head, openings, outcome)
         run = self._run(members).resume(standings, checkpoints.position(self.grid, head))
-        outcome.runs = [run.copy()]
         outcome.results = run.finish(self.seer)
         outcome.watches, outcome.sifted = run.watches(), run.sifted()
         outcome.events = {member.key: [] for member in members if member.kind.has_events}
@@ -149,7 +144,6 @@ class Update:
         self._go_back(keys, hour, fresh)
         standings = checkpoints.load(self.snapshot, keys, hour) | fresh
         position = checkpoints.position(self.grid, hour)
-        outcome.since |= dict.fromkeys(keys, -math.inf if hour == OPENING else position * self.grid.step)
         if hour < head:
             run = self._run(members).resume(standings, position)
             for edge in checkpoints.hours_between(self.grid, hour, head):

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 from physics.components.metrics import Metric, Quantity, Rule, Severity
 from physics.components.scope import Duration, Tag, in_unit
-from physics.components.sensor import HIGHEST, LOWEST, MEAN
+from physics.components.sensor import HIGHEST, LOWEST
 from physics.errors import listing, suggestion
 from physics.units import measures
 from physics.units.constants import MINUTE
@@ -189,4 +189,4 @@ def _reading(name: str, tag: Tag, is_below: bool) -> Metric:
     unit = tag.unit.text if tag.unit else ""
     quantity = Quantity(measures.RATIO, unit, lambda value, _: f"{value:.5g} {unit}")
     row = LOWEST if is_below else HIGHEST
-    return Metric("reading", "the reading", quantity, row, shape=(row, MEAN))
+    return Metric("reading", "the reading", quantity, row, lowest_is_worst=is_below, in_step="worst")

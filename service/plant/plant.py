@@ -125,6 +125,14 @@ class Plant:
         return list(dict.fromkeys(each for name in names for each in measured(name, self.tags)))
 
     @cached_property
+    def members_by_key(self) -> dict[str, Member]:
+        return {member.key: member for member in self.members}
+
+    @cached_property
+    def part_count(self) -> int:
+        return sum(len(component.parts()) for component in self.components)
+
+    @cached_property
     def made_tags(self) -> dict[str, Tag]:
         """Those that are the median or the fallback of others."""
         return {name: tag for name, tag in self.tags.items() if tag.median or tag.fallback}

@@ -29,4 +29,4 @@ class Pacing:
         >>> pacing.is_slow, pacing.is_resting(119), pacing.is_resting(121)
         (True, True, False)
         """
-        return now < self._ended + min(_REST * min(self._durations), _LONGEST_REST)
+        return self.is_slow and now < self._ended + min(_REST * min(self._durations), _LONGEST_REST)

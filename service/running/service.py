@@ -23,11 +23,12 @@ from service.alerts.faults import DELIVERY_JOB, EXPORT_JOB, SOURCE_JOB
 from service.ledger import assessment
 from service.ledger.chunks import Grid
 from service.ledger.keeper import Keeper
+from service.ledger.live_alarms import LiveAlarms
 from service.plant.loading import load_plant
 from service.plant.masking import masked
 from service.plant.plant import Plant
 from service.running import cron, memory
-from service.running.backfill import backlog
+from service.running.backfill import backlog, holds_alarms
 from service.running.clock_watch import ClockWatch
 from service.running.jobs import Job, JobError, Pace
 from service.running.pacing import Pacing
@@ -43,7 +44,7 @@ from service.store.history import StoredHistory
 
 _log = logging.getLogger("boilerlife")
 
-LIVE, RELOAD = "live update", "reload"
+ALARMS, LIVE, RELOAD = "live alarms", "live update", "reload"
 # How often the service writes even with nothing to say, so that its health is known.
 _HEARTBEAT = 10.0
 _REJECTS_KEPT = 20
@@ -61,8 +62,9 @@ class Service:
         self.store, self.scheduler = store, Scheduler()
         self._file, self._on_plant = plant_file, on_plant
         self.is_stopping = threading.Event()
-        self._keeper = Keeper(store, self.is_stopping.is_set, cluster)
-        self._reloading, self._pacing, self._glanced_batch = threading.Lock(), Pacing(), None
+        self._keeper = Keeper(store, self.is_stopping.is_set, cluster, self._after_alerts)
+        self._reloading, self._pacing = threading.Lock(), Pacing()
+        self._alarms: LiveAlarms | None = None
         # The plant that the ledger was last brought up to date for.
         self._settled: Plant | None = None
         self._reload_error: InputError | None = None
@@ -92,7 +94,6 @@ class Service:
         plant = self.plant
         made = self._keeper.update(lambda: self.plant, trigger)
         self._settled = plant
-        self.wake_deliveries()
         return made
 
     def reload(self) -> None:
@@ -119,7 +120,12 @@ class Service:
         return Grid(plant, timeline) if timeline.spans else None
 
     def wake_ledger(self) -> None:
+        self.scheduler.wake(ALARMS)
         self.scheduler.wake(LIVE)
+
+    def _after_alerts(self) -> None:
+        self.scheduler.wake(ALARMS)
+        self.wake_deliveries()
 
     def wake_deliveries(self) -> None:
         for name in self.channels:
@@ -192,6 +198,7 @@ class Service:
     def _jobs(self, plant: Plant) -> list[Job]:
         wanted: list[tuple[str, Pace, Callable[[], str | None]]] = [
             (RELOAD, Pace(1), self._reload_job),
+            (ALARMS, Pace(0.1, back_off=0.25, longest_back_off=1), self._alarms_job),
             (LIVE, Pace(0.25, back_off=1, longest_back_off=4), self._live_job),
             ("assessment", _ON_SCHEDULE, partial(self._on_schedule, "assessment", self._assessment_job)),
             ("report", _ON_SCHEDULE, partial(self._on_schedule, "report", self._report_job)),
@@ -218,15 +225,18 @@ class Service:
             raise JobError(f"The plant file is broken, so the old one stays in force. {self._reload_error}")
         return f"Version {self.plant.version} is in force." if is_new else None
 
+    def _is_pulling(self) -> bool:
+        return any(job.is_running for name, job in self.scheduler.jobs.items() if name.startswith(SOURCE_JOB))
+
     def _backlog(self) -> tuple[bool, bool]:
-        is_pulling = any(job.is_running for name, job in self.scheduler.jobs.items() if name.startswith(SOURCE_JOB))
         with self.store.reading() as connection:
-            return backlog(connection, time.time(), is_pulling=is_pulling)
+            return backlog(connection, time.time(), is_pulling=self._is_pulling())
 
     def _live_job(self) -> str | None:
         has_changes, is_backfill = self._backlog()
         made = None
-        if (has_changes or self._settled is not self.plant) and not is_backfill and not self._glance_will_do():
+        is_due = has_changes and not self._pacing.is_resting(time.monotonic())
+        if (is_due or self._settled is not self.plant) and not is_backfill:
             started = time.monotonic()
             made = self.assess("live")
             self._pacing.note_update(time.monotonic() - started, time.monotonic())
@@ -234,18 +244,15 @@ class Service:
             raise JobError(f"These cannot be brought up to date: {listing(failures)}. {next(iter(failures.values()))}")
         return f"Up to {self.plant.local(made.end.timestamp())}." if made else None
 
-    def _glance_will_do(self) -> bool:
-        """In a plant whose update is slow, alerts go first, and the figures follow as often as there is time for."""
-        if not self._pacing.is_slow or self._settled is not self.plant:
-            return False
-        with self.store.reading() as connection:
-            batch = get_fact(connection, "batch")
-        if batch != self._glanced_batch:
-            if not self._keeper.glance(self.plant):
-                return False
-            self._glanced_batch = batch
-            self.wake_deliveries()
-        return self._pacing.is_resting(time.monotonic())
+    def _alarms_job(self) -> str | None:
+        if self._alarms is None or self._alarms.plant is not self.plant:
+            self._alarms = LiveAlarms(self.store, self.plant)
+        is_pulling = self._is_pulling()
+        grid = self._alarms.step(lambda connection: holds_alarms(connection, time.time(), is_pulling=is_pulling))
+        if grid is None:
+            return None
+        self.wake_deliveries()
+        return f"Up to {grid.plant.local(grid.end)}."
 
     def _on_schedule(self, name: str, work: Callable[[], str | None]) -> str | None:
         """It stays due until it has had something to work on."""

@@ -2,6 +2,7 @@
 
 import json
 import time
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -13,11 +14,12 @@ from ingest.readings import Series
 from service.alerts.announcing import announce
 from service.alerts.views import alert_views, alerts_in_order
 from service.ledger.keeper import Keeper
+from service.ledger.live_alarms import LiveAlarms
 from service.plant.loading import parse_plant
 from service.store import tables
 from service.store.history import StoredHistory
 from service.store.readings import add_batch
-from tests.support import BOILER, FROM_FLOW, GAS_HEAT, assert_same, frame, plant_text, tube_text
+from tests.support import BOILER, FROM_FLOW, GAS_HEAT, START, assert_same, frame, plant_text, tube_text
 
 HOOK = '[[webhook]]\nurl = "http://127.0.0.1:9/never-sent"\n'
 
@@ -64,9 +66,29 @@ def rough_readings(seed, days=45):
     return frame(hours, **steam, **others, FIRING=100.0 * is_on)
 
 
+def plain_episodes(times, values, limit, hold, hysteresis):
+    """The seconds at which each starts, fires and ends, by the manual's words and none of the product's code."""
+    minutes_between = [np.arange(a // 60 + 1, -(-b // 60)) * 60 for a, b in pairwise(times) if b - a > 60]
+    every = np.unique(np.concatenate([times, *minutes_between]))
+    episodes, since, fired = [], None, None
+    for moment, value, is_read in zip(every, np.interp(every, times, values), np.isin(every, times), strict=True):
+        if fired is None:
+            since = None if value <= limit else moment if since is None else since
+            fired = since + hold if since is not None and moment - since >= hold else None
+        elif is_read and value <= limit - hysteresis:
+            episodes.append((since, fired, moment))
+            since = fired = None
+    return episodes + ([(since, fired, None)] if fired is not None else [])
+
+
+def seconds_of(alert):
+    moments = alert.started_at, alert.fired_at, alert.ended_at
+    return tuple(moment and round((moment - START).total_seconds(), 3) for moment in moments)
+
+
 class Bench:
     def __init__(self, store):
-        self.store, self.keeper, self.plant = store, Keeper(store), None
+        self.store, self.keeper, self.plant, self.alarms = store, Keeper(store), None, None
 
     def use(self, text):
         self.plant = parse_plant(text)
@@ -81,6 +103,14 @@ class Bench:
         if readings is not None:
             self.add(readings)
         return self.keeper.update(lambda: self.plant, "live")
+
+    def alarm(self, readings=None):
+        """A step of the live alarms alone."""
+        if readings is not None:
+            self.add(readings)
+        if self.alarms is None or self.alarms.plant is not self.plant:
+            self.alarms = LiveAlarms(self.store, self.plant)
+        return self.alarms.step()
 
     def assess(self):
         return self.keeper.update(lambda: self.plant, "request")

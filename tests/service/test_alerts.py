@@ -15,7 +15,7 @@ from service.alerts.announcing import announce
 from service.importing import import_files
 from service.ledger.keeper import Keeper
 from service.store import tables
-from tests.service.bench import HOOK, minutes, rule
+from tests.service.bench import HOOK, minutes, plain_episodes, rule, seconds_of
 from tests.support import BOILER, FROM_FLOW, GAS_HEAT, START, assessed, frame, plant_text
 
 MINUTE, DAY = pd.Timedelta(minutes=1), 86_400
@@ -69,19 +69,6 @@ def test_a_breach_shorter_than_the_hold_leaves_no_trace(bench):
     assert bench.alerts() == []
 
 
-def reference_episodes(values, limit, hold, hysteresis):
-    """The minutes at which each episode starts, fires and ends."""
-    episodes, since, fired = [], None, None
-    for minute, value in enumerate(values):
-        if fired is not None and value <= limit - hysteresis:
-            episodes.append((since, fired, minute))
-            since = fired = None
-        elif fired is None:
-            since = None if value <= limit else minute if since is None else since
-            fired = minute if since is not None and minute - since >= hold else None
-    return episodes + ([(since, fired, None)] if fired is not None else [])
-
-
 @pytest.mark.parametrize(("seed", "hold", "order"), [(0, 0, "live"), (1, 4, "live"), (2, 15, "live"), (3, 4, "late")])
 def test_episodes_are_those_of_a_plain_loop_however_the_readings_arrive(bench, seed, hold, order):
     random = np.random.default_rng(seed)
@@ -96,11 +83,11 @@ def test_episodes_are_those_of_a_plain_loop_however_the_readings_arrive(bench, s
             bench.live(readings.iloc[each])
     bench.live(readings)
     found = [
-        tuple(moment and (moment - START) // MINUTE for moment in (alert.started_at, alert.fired_at, alert.ended_at))
+        seconds_of(alert)
         for alert in bench.alerts("hot")
         if alert.fired_at and not (alert.resolution or "").startswith("Judged again")
     ]
-    assert found == reference_episodes(values, 600, hold, 3)
+    assert found == plain_episodes(60 * np.arange(600), values, 600, 60 * hold, 3)
     assert len(found) > 4
     assert order == "late" or bench.pages() == (["firing", "resolved"] * len(found))[: len(bench.pages())]
 
@@ -112,7 +99,7 @@ def test_a_peak_between_two_steps_fires(bench):
 
 @pytest.mark.parametrize("is_live", [False, True])
 @pytest.mark.parametrize(("first", "count", "fires"), [(21, 8, True), (27, 4, True), (23, 3, True), (23, 1, False)])
-def test_a_hold_that_is_shorter_than_the_step_goes_by_the_steps_mean(bench, is_live, first, count, fires):
+def test_a_hold_that_is_shorter_than_the_step_goes_by_the_readings(bench, is_live, first, count, fires):
     values = np.full(60, 545.0)
     values[first : first + count] = 640.0
     bench.use(watched(top='step = "10 min"'))
@@ -136,12 +123,12 @@ def test_breaches_within_one_step_keep_their_own_times(bench):
     assert (len(set(starts)), bench.pages()) == (len(starts), ["firing", "resolved"] * len(starts))
 
 
-def test_a_backfill_that_splits_an_episode_pages_for_the_new_one(bench):
-    bench.use(watched(rule())).live(minutes(610.0, 610.0))
-    bench.live(minutes(610.0, 610.0, after=240))
-    bench.live(minutes(*[560.0] * 200, after=20))
-    assert [(each.id, each.state) for each in bench.alerts("hot")] == [(1, "resolved"), (2, "firing")]
-    assert bench.pages() == ["firing", "resolved", "firing"]
+def test_late_readings_that_split_an_episode_do_not_call_off_the_part_that_still_fires(bench):
+    readings = minutes(610.0, 610.0, *[560.0] * 20, 610.0, 610.0, ending_now=True)
+    bench.use(watched(rule())).live(readings.iloc[[0, 1, -2, -1]])
+    bench.live(readings)
+    assert [(each.id, each.state) for each in bench.alerts("hot")] == [(2, "resolved"), (1, "firing")]
+    assert (bench.alerts("hot")[1].started_at, bench.pages()) == (readings.index[-2], ["firing"])
 
 
 def test_old_history_that_ends_hot_pages_nobody_beside_a_live_feed(bench):
@@ -243,7 +230,9 @@ def test_imported_history_is_recorded_and_only_its_last_hour_pages(bench):
     bench.live()
     assert bench.states() == ["resolved"] * 5
     assert [(each["state"], each["started_at"][:16]) for each in bench.messages()] == [
-        (state, f"{times[-5]:%Y-%m-%dT%H:%M}") for state in ("firing", "resolved")
+        # The line from 560 to 610 °C is at 600 °C after eight minutes, and past it after nine.
+        (state, f"{times[-6] + 9 * MINUTE:%Y-%m-%dT%H:%M}")
+        for state in ("firing", "resolved")
     ]
     bench.use(watched(rule(), top='step = "10 min"', wall='"8 mm"')).live()
     assert (len(bench.alerts()), len(bench.messages())) == (5, 2)
@@ -330,7 +319,8 @@ def test_some_hot_hours_are_no_matter_for_the_oxidation_limit(bench):
 
 def test_overheat_and_fast_damage(bench):
     found = fired_hours(bench, steady(1, T=stepped(1, 560.0, 640.0, 0.5), P=12.0))
-    assert found == {"overheat": approx(12), "fast-damage": approx(13)}
+    # The line from 560 to 640 °C passes T22's 629.4 °C at 11:58:41, so the 2 min count from 11:59.
+    assert found == {"overheat": approx(12 + 1 / 60), "fast-damage": approx(13, abs=1 / 6)}
 
 
 @pytest.mark.parametrize(("oxide", "is_due"), [("400 um", True), ("20 um", False)])

@@ -39,7 +39,7 @@ def _p10(figures: Figures) -> float | None:
 
 def creep_metrics(rate_row: int, damage_row: int, wall_row: int) -> tuple[Metric, ...]:
     return (
-        Metric("creep_rate", "the use of creep life", metrics.SHARE_PER_YEAR, rate_row, shape=(rate_row, rate_row)),
+        Metric("creep_rate", "the use of creep life", metrics.SHARE_PER_YEAR, rate_row, in_step="mean"),
         _life("creep_damage", "the creep life used on the minimum curve", damage_row),
         _life("creep_damage_mean", "the creep life used on the mean curve"),
         _life("envelope_usage", "the use of the creep-fatigue envelope"),

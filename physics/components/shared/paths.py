@@ -9,6 +9,7 @@ import numpy as np
 from physics.arrays import Flags, Floats, Integers
 from physics.compiler import compiled
 from physics.components.conditions import Conditions, Trace
+from physics.components.instants import Instants
 from physics.components.shared.timekeeping import Clock
 from physics.components.signals import Signal
 
@@ -77,12 +78,21 @@ class Path(NamedTuple):
 
 def path_of(courses: Sequence[Course], covered: Floats, conditions: Conditions) -> Path:
     """The first point may repeat the last of the chunk before."""
+    if isinstance(conditions, Instants):
+        return _through_instants(courses, conditions)
     knots = np.stack([course.knots for course in courses])
     most = 2 * conditions.steps + np.count_nonzero(knots[:, HIGH_AT:] > 0)
     firsts = np.empty(conditions.steps + 1, np.int64)
     path = Path(firsts, np.empty(most), np.empty((most, len(courses))), np.empty(most, bool))
     compiled(_walk)(knots, covered, Clock(conditions.step, conditions.first_step, conditions.end), path)
     return path
+
+
+def _through_instants(courses: Sequence[Course], instants: Instants) -> Path:
+    values = np.stack([course.mean for course in courses], axis=1)
+    is_known = ~np.isnan(values.sum(axis=1))
+    is_joined = np.append(True, is_known[:-1])[is_known]
+    return Path(np.append(0, np.cumsum(is_known)), instants.times[is_known], values[is_known], is_joined)
 
 
 def _walk(knots: Floats, covered: Floats, clock: Clock, path: Path) -> None:

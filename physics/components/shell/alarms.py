@@ -22,7 +22,7 @@ _UNUSED = ("envelope_usage", "fatigue_damage", "fatigue_damage_mean")
 
 
 def _fired(name: str, label: str, quantity: Quantity, row: int, result_key: str | None = None) -> Metric:
-    return Metric(name, label, quantity, row, shape=(rows.MIDWALL, rows.MEAN_MIDWALL), result_key=result_key)
+    return Metric(name, label, quantity, row, in_step="worst", result_key=result_key)
 
 
 def _scale_usage(figures: Figures) -> float | None:
@@ -43,7 +43,7 @@ METRICS = (
     Metric("pressure", "the pressure", metrics.PRESSURE, rows.PRESSURE),
     _fired("tube_plate_temperature", "the tube plate's hot face", metrics.TEMPERATURE, rows.PLATE),
     Metric("temperature_spread", "the flow less the return", metrics.TEMPERATURE_DIFFERENCE, rows.SPREAD),
-    Metric("subcooling", "saturation less the flow", metrics.TEMPERATURE_DIFFERENCE, rows.SUBCOOLING),
+    Metric("subcooling", "saturation less the flow", metrics.TEMPERATURE_DIFFERENCE, rows.SUBCOOLING, in_step="mean"),
     Metric("scale", "the scale", metrics.WALL, rows.SCALE, metrics.of_result("scale_mm", 1e-3)),
     Metric("scale_usage", "the scale as a share of its limit", metrics.SHARE, None, _scale_usage),
     Metric(

@@ -21,8 +21,7 @@ from physics.components.shell.wear import subcooling_of
     CREEP,
     WALL,
     SCALE,
-    MEAN_MIDWALL,
-) = range(14)
+) = range(13)
 
 
 def observe(boiler: ShellBoiler, running: Running, creep: float) -> Floats:
@@ -44,6 +43,5 @@ def observe(boiler: ShellBoiler, running: Running, creep: float) -> Floats:
             creep - done[-1] + done,
             running.wall,
             running.scale,
-            np.where(counts, running.mean.furnace.midwall, np.nan),
         )
     )

@@ -6,6 +6,7 @@ import numpy as np
 
 from physics.arrays import Flags, Floats
 from physics.components.conditions import Conditions
+from physics.components.instants import Instants
 from physics.components.shared.booking import chunk_times, is_whole
 from physics.components.shared.operation import Load, load_of
 from physics.components.shared.paths import Course, Path, means_of, path_of
@@ -37,6 +38,8 @@ class Firing(NamedTuple):
 
 class Feed(NamedTuple):
     path: Path
+    # For each step, the time from which the wall may be carried on into it.
+    starts: Floats
     # By step. The film is infinite where the bore is measured.
     film: Floats
     # Steam condenses on a bore that is colder than this; zero where there is none.
@@ -73,6 +76,8 @@ def feed_of(part: ThickWalled, conditions: Conditions, begin: float) -> Feed:
     film = np.where(np.isnan(film) & (load.mean == 0), part.least_film_coefficient, film)
     return Feed(
         path_of(courses, covered, conditions),
+        # Just before the previous instant, whose temperatures would otherwise count as this one's too.
+        conditions.previous - 1e-3 if isinstance(conditions, Instants) else conditions.step_starts(),
         film,
         dew_point,
         _firing(part, conditions),

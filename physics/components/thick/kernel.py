@@ -64,7 +64,7 @@ def follow_part(
         if is_tested and start + clock.step > state["begin"]:
             follow_firing(part, laws[BORE], state, feed.firing, at, start, clock.step, room.log)
         setting = Setting(feed.film[at], feed.dew_point[at], stress_per_pressure[at])
-        _take_step(part, state, laws, feed, at, start, setting, room)
+        _take_step(part, state, laws, feed, at, feed.starts[at], setting, room)
         if state["time"] > start:
             follow_wall(part, laws[BORE], state, is_tested, room.log)
             settle(part, laws[BORE], state, room.log)

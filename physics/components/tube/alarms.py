@@ -19,11 +19,11 @@ _RUNAWAY_EXCESS = 20.0
 
 
 def _peak(name: str, label: str, quantity: Quantity, row: int, **more: Any) -> Metric:
-    return Metric(name, label, quantity, row, shape=(rows.MIDWALL, rows.MEAN_MIDWALL), **more)
+    return Metric(name, label, quantity, row, in_step="worst", **more)
 
 
 def _mean(name: str, label: str, quantity: Quantity, row: int) -> Metric:
-    return Metric(name, label, quantity, row, shape=(row, row))
+    return Metric(name, label, quantity, row, in_step="mean")
 
 
 METRICS = (

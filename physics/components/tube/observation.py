@@ -12,7 +12,7 @@ from physics.components.tube.rates import Section
 from physics.components.tube.series import PEAK, Series
 from physics.vector_math import at_most
 
-ROWS = 13
+ROWS = 12
 (
     SURFACE,
     MIDWALL,
@@ -26,7 +26,6 @@ ROWS = 13
     WALL,
     DRY_GAS,
     NEIGHBOUR_EXCESS,
-    MEAN_MIDWALL,
 ) = range(ROWS)
 
 # An assumption: under this mass flux, in kg/(m²·s), no steam flows. It is about 1 % of a superheater's full flow.
@@ -56,7 +55,6 @@ def observe_batch(
     counted, on_load = 0.0 if time.counts_peak else math.nan, 0.0 if time.on_load > 0 else math.nan
     _show(batch.peak.surface, counted, seen[SURFACE, steps])
     _show(batch.peak.midwall, counted, seen[MIDWALL, steps])
-    _show(batch.mean.midwall, counted, seen[MEAN_MIDWALL, steps])
     _show(batch.peak.fluid, counted, seen[FLUID, steps])
     _show(batch.peak.flux, counted, seen[FLUX, steps])
     _show(batch.mean.surface, on_load, seen[ON_LOAD_SURFACE, steps])
