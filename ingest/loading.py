@@ -4,13 +4,17 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial
 
+import numpy as np
+
 from ingest.batches import FUTURE_REASON
+from ingest.dropouts import AVERAGED
 from ingest.files.opening import Data, NamedFile, open_sheets
 from ingest.files.options import ReadOptions
 from ingest.files.table import Table
 from ingest.history import TemporaryHistory
 from ingest.quality import TagRule, report_quality
 from ingest.readings import Readings, ReadReport
+from ingest.screened import ScreenedHistory
 from physics.arrays import Flags
 from physics.errors import InputError, listing
 
@@ -60,6 +64,16 @@ class Loader:
                 readings = readings.where(readings.lines != readings.open_line)
             report_quality(readings, self.rules[readings.tag], report)
             history.add(readings)
+
+    def report_dropouts(self, history: TemporaryHistory, reports: Iterable[ReadReport]) -> None:
+        """Once every source is in, since one tag's readings are judged by another's."""
+        screened = ScreenedHistory(history, self.rules)
+        for report in reports:
+            for tag, suspects in report.suspects.items():
+                first, last = suspects.span
+                for reason, times in screened.walk_dropouts(tag, first - AVERAGED, last + AVERAGED):
+                    lines = [suspects.lines[time] for time in np.intersect1d(times, [*suspects.lines]).tolist()]
+                    report.reject(f"{tag} {reason}", np.array(lines, np.int64), len(times))
 
 
 def _note_overlap(report: ReadReport, earlier: list[ReadReport]) -> None:

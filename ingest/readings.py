@@ -11,7 +11,7 @@ from physics.arrays import Flags, Floats, Integers
 from physics.units.parsing import Unit
 
 MICROSECONDS = 1_000_000
-_LINES_KEPT, _SPACINGS_KEPT = 5, 200
+_LINES_KEPT, _SPACINGS_KEPT, _SUSPECTS_KEPT = 5, 200, 500
 # Text in a number column is a reason of its own, and a damaged file could have no end of them.
 _MOST_REASONS = 50
 
@@ -83,6 +83,24 @@ class Rejects:
 
 
 @dataclass
+class Suspects:
+    """Where a tag has readings that can be judged only once all the others are in."""
+
+    span: tuple[int, ...] = ()
+    # The lines of the first few of each run of them, by time.
+    lines: dict[int, int] = field(default_factory=dict)
+
+    def note(self, times: Integers, lines: Integers, is_suspect: Flags) -> None:
+        """``times`` are in order."""
+        rows = np.flatnonzero(is_suspect)
+        ends = [*times[rows[[0, -1]]].tolist(), *self.span]
+        self.span = min(ends), max(ends)
+        is_early = np.append(np.ones(_LINES_KEPT, bool), rows[_LINES_KEPT:] - rows[:-_LINES_KEPT] > _LINES_KEPT)
+        kept = rows[is_early[: len(rows)]][: _SUSPECTS_KEPT - len(self.lines)]
+        self.lines |= zip(times[kept].tolist(), lines[kept].tolist(), strict=True)
+
+
+@dataclass
 class ReadReport:
     """How one file or data frame was understood."""
 
@@ -103,6 +121,7 @@ class ReadReport:
     # Of a reading.
     last_line: int = 0
     rejects: dict[str, Rejects] = field(default_factory=dict)
+    suspects: dict[str, Suspects] = field(default_factory=dict)
 
     def describe(self, words: str) -> None:
         if words not in self.layout:
@@ -122,12 +141,13 @@ class ReadReport:
         if len(times) > 1 and len(self.spacings) < _SPACINGS_KEPT:
             self.spacings.append(float(np.median(np.abs(np.diff(times[:_SPACINGS_KEPT])))))
 
-    def reject(self, reason: str, lines: Integers) -> None:
-        if not len(lines):
+    def reject(self, reason: str, lines: Integers, count: int | None = None) -> None:
+        """``count`` is for when only some of the lines are known."""
+        if not (count := len(lines) if count is None else count):
             return
         is_listed = reason in self.rejects or len(self.rejects) < _MOST_REASONS
         rejects = self.rejects.setdefault(reason if is_listed else "other reasons", Rejects())
-        rejects.count += len(lines)
+        rejects.count += count
         rejects.lines = np.unique([*rejects.lines, *lines[:_LINES_KEPT]])[:_LINES_KEPT].tolist()
 
     def reject_lines(self) -> list[str]:
@@ -138,4 +158,5 @@ class ReadReport:
     def _places(self, rejects: Rejects) -> str:
         """A live source has no lines."""
         numbers = ", ".join(map(str, rejects.lines)) + (", …" if rejects.count > _LINES_KEPT else "")
-        return f" ({self.position_word}{'s' * (len(rejects.lines) > 1)} {numbers})" if self.position_word else ""
+        is_placed = self.position_word and rejects.lines
+        return f" ({self.position_word}{'s' * (len(rejects.lines) > 1)} {numbers})" if is_placed else ""

@@ -1,12 +1,14 @@
-"""A history as the ledger sees it: impossible readings are bad, and spikes are gone."""
+"""A history as the ledger sees it: impossible readings and dropouts are bad, and spikes are gone."""
 
 from collections.abc import Collection, Iterator, Mapping
 
 import numpy as np
 
+from ingest.dropouts import find_dropouts
 from ingest.history import History
 from ingest.quality import SPIKE_SPAN, TagRule, possible, spikes, without_spikes
 from ingest.readings import MICROSECONDS, Series
+from physics.arrays import Integers
 from physics.units.constants import DAY, HOUR
 
 _FIRST_MARGIN = 2 * int(HOUR) * MICROSECONDS
@@ -20,12 +22,30 @@ class ScreenedHistory:
     def windows(self, tags: Collection[str], start: int, end: int) -> dict[str, Series]:
         """Each tag's readings from ``start`` to ``end``, with the nearest on either side if that can matter."""
         found = self._around(tags, start, end)
-        return {tag: without_spikes(series, self.rules[tag]) for tag, series in found.items()}
+        kept = {tag: without_spikes(series, self.rules[tag]) for tag, series in found.items()}
+        for tag, by_reason in find_dropouts(self.raw, self.rules, kept).items():
+            times, values = kept[tag]
+            kept[tag] = Series(times, np.where(np.isin(times, np.concatenate([*by_reason.values()])), np.nan, values))
+        return kept
+
+    def dropouts(self, tags: Collection[str], start: int, end: int) -> dict[str, dict[str, Integers]]:
+        """The times of the readings that are bad because a signal was lost, by tag and reason."""
+        found = self._around(tags, start, end)
+        kept = {tag: without_spikes(series, self.rules[tag]) for tag, series in found.items()}
+        return {
+            tag: {reason: times[(start <= times) & (times <= end)] for reason, times in by_reason.items()}
+            for tag, by_reason in find_dropouts(self.raw, self.rules, kept).items()
+        }
 
     def spikes(self, tags: Collection[str], start: int, end: int) -> dict[str, Series]:
         """The readings that were dropped as spikes."""
         found = self._around(tags, start, end)
         return {tag: each.where(spikes(each, self.rules[tag])).between(start, end + 1) for tag, each in found.items()}
+
+    def walk_dropouts(self, tag: str, first: int, last: int) -> Iterator[tuple[str, Integers]]:
+        """A tag's dropouts from ``first`` to ``last`` in pieces, each with its reason."""
+        for start in range(first, last + 1, _LONGEST_STRIDE):
+            yield from self.dropouts([tag], start, min(start + _LONGEST_STRIDE - 1, last)).get(tag, {}).items()
 
     def walk(self, tag: str, first: int = 0, last: int = 2**62, *, as_sent: bool = False) -> Iterator[Series]:
         """A tag's readings from ``first`` to ``last`` in pieces, by time."""

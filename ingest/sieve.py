@@ -23,11 +23,18 @@ from physics.units.display import hours_text
 # ``liveliness`` is the share of about the last day on load in which the value moved. ``pegged`` is the value at which
 # it is stuck, or NaN. The totals are the seconds, and the readings, that did not count.
 _FIELDS = ("value", "frozen", "repeats", "liveliness", "weight", "pegged", "frozen_total", "pegged_total")
-STATE = np.dtype([(name, np.float64) for name in _FIELDS])
+# ``company`` is the liveliness of its witnesses. ``move`` is its last change and ``swing`` the usual size of one, and
+# ``jitter`` the share of the last few that turned round. ``stalled_total`` is the part of ``frozen_total`` in which
+# no witness had moved either, and ``has_stalled`` says that none has since it stopped.
+_FIELDS_OF_A_STALL = ("company", "move", "swing", "jitter", "has_stalled", "stalled_total")
+STATE = np.dtype([(name, np.float64) for name in (*_FIELDS, *_FIELDS_OF_A_STALL)])
 _LEAST_ACQUAINTANCE, _ORDINARY_PAUSE = 6 * HOUR, HOUR / 4
 # A historian that compresses may store a steady value twice, hours apart.
 _LEAST_REPEATS = 6
 _LIVELY = 0.8
+# A random walk turns round at half of its moves, and a ramp or a made-up curve at next to none. A move of so many
+# swings is a step to another state.
+_NOISY, _MOVES_REMEMBERED, _STEP_IN_SWINGS = 0.15, 16, 20
 
 
 class Sifted(NamedTuple):
@@ -35,14 +42,20 @@ class Sifted(NamedTuple):
 
     frozen_seconds: float
     pegged_readings: float
+    # The part of the frozen time in which its witnesses stood still too.
+    stalled_seconds: float = 0.0
 
 
 def sieve_warnings(sifted: Mapping[str, Sifted]) -> list[str]:
     found = sorted(sifted.items())
-    frozen = listing(f"{tag} ({hours_text(each.frozen_seconds)})" for tag, each in found if each.frozen_seconds)
+    alone = [(tag, each.frozen_seconds - each.stalled_seconds) for tag, each in found]
+    frozen = listing(f"{tag} ({hours_text(seconds)})" for tag, seconds in alone if seconds)
+    stalled = listing(f"{tag} ({hours_text(each.stalled_seconds)})" for tag, each in found if each.stalled_seconds)
     pegged = listing(f"{tag} ({each.pegged_readings:,.0f} readings)" for tag, each in found if each.pegged_readings)
     texts = {
         "Counted as a gap, because frozen while the unit moved: {}. If that is real, see `frozen_after`.": frozen,
+        "Counted as a gap, because frozen together, as when a logger repeats its last values: {}. "
+        "If that is real, see `frozen_after`.": stalled,
         "Counted as a gap, because stuck very high as an open thermocouple is: {}.": pegged,
     }
     return [text.format(names) for text, names in texts.items() if names]
@@ -67,8 +80,11 @@ class Sieve:
 
     def sifted(self) -> dict[str, Sifted]:
         """By tag, where there is any."""
-        totals = zip(self._places, self._states[["frozen_total", "pegged_total"]].tolist(), strict=True)
-        found = {tag: Sifted(frozen * self._rules[tag].drops_frozen, pegged) for tag, (frozen, pegged) in totals}
+        totals = self._states[["frozen_total", "pegged_total", "stalled_total"]].tolist()
+        found = {
+            tag: Sifted(frozen, pegged, stalled) if self._rules[tag].drops_frozen else Sifted(0.0, pegged)
+            for tag, (frozen, pegged, stalled) in zip(self._places, totals, strict=True)
+        }
         return {tag: each for tag, each in found.items() if any(each)}
 
     def unpegged(self, tag: str, series: Series, start: int, end: int) -> Series:
@@ -167,20 +183,39 @@ def _follow(
     for at in range(len(means)):
         has_moved = moves[at] | _differs(means[at], state["value"])
         if not math.isnan(means[at]):
+            if has_moved and counts[at] > 0:
+                _note_move(state, means[at] - state["value"])
             state["value"], state["repeats"] = means[at], state["repeats"] + counts[at]
             if has_moved:
                 state["frozen"] = state["repeats"] = 0.0
             if is_on[at]:
                 _learn(state, has_moved, others_move[at], step)
         is_frozen = state["frozen"] > frozen_after and state["repeats"] >= _LEAST_REPEATS
-        state["frozen_total"] += step * (is_frozen and not math.isnan(means[at]))
+        if is_frozen and not math.isnan(means[at]):
+            state["frozen_total"] += step
+            state["stalled_total"] += step * state["has_stalled"]
         found[at] = state["frozen"] if is_frozen else 0.0 if has_moved else math.nan
 
 
+def _note_move(state: Record, move: float) -> None:
+    has_turned, is_step = move * state["move"] < 0, abs(move) > _STEP_IN_SWINGS * state["swing"]
+    state["jitter"] = 0.0 if is_step else state["jitter"] + (has_turned - state["jitter"]) / _MOVES_REMEMBERED
+    state["move"], state["swing"] = move, state["swing"] + (abs(move) - state["swing"]) / _MOVES_REMEMBERED
+
+
 def _learn(state: Record, has_moved: bool, others_move: bool, step: float) -> None:
-    """Only a tag that used to move in most steps can freeze: a set point or a coarse gauge stands still by right."""
+    """Only a tag that used to move in most steps can freeze: a set point or a coarse gauge stands still by right.
+
+    If its lively witnesses stop as well, the unit may be steady or the logger stalled. Only a stall ends a tag's noise.
+    """
     if not has_moved and state["liveliness"] > _LIVELY and state["weight"] >= _LEAST_ACQUAINTANCE:
-        state["frozen"] += step * others_move
+        is_stall = state["company"] > _LIVELY and state["jitter"] > _NOISY and state["value"] != 0
+        if state["frozen"] <= _ORDINARY_PAUSE:
+            state["has_stalled"] = is_stall
+        elif others_move:
+            state["has_stalled"] = 0.0
+        state["frozen"] += step * (others_move or is_stall)
     if state["frozen"] <= _ORDINARY_PAUSE:
         state["weight"] = min(state["weight"] + step, max(DAY, 10 * step))
         state["liveliness"] += (has_moved - state["liveliness"]) * (step / state["weight"])
+        state["company"] += (others_move - state["company"]) * (step / state["weight"])

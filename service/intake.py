@@ -66,6 +66,7 @@ def load_all(loader: Loader, sources: Iterable[Data], history: TemporaryHistory)
         raise InputError("No data was given. Name at least one file of readings.")
     if not any(report.tags for report in reports):
         raise InputError(_no_tag_found(reports[0], loader.options.tags))
+    loader.report_dropouts(history, reports)
     return reports
 
 

@@ -25,7 +25,7 @@ from physics.components.status import StatusLimits
 SILENCE, FROZEN, HIGHEST, LOWEST, MEAN = range(5)
 METRICS = (
     Metric("silence", "without a good reading", metrics.DURATION, SILENCE),
-    Metric("frozen", "at one value while the unit moved", metrics.DURATION, FROZEN),
+    Metric("frozen", "at one value on load", metrics.DURATION, FROZEN),
 )
 _STATE = np.dtype([("silence", np.float64)])
 

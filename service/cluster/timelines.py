@@ -8,6 +8,7 @@ import numpy as np
 from ingest.history import TemporaryHistory
 from ingest.loading import Progress, no_progress
 from ingest.pieces import Piece
+from ingest.quality import with_companions
 from ingest.readings import Readings
 from ingest.screened import ScreenedHistory
 from ingest.timeline import Timeline
@@ -26,7 +27,7 @@ def find_by_boiler(cluster: str, grid: Grid, interventions: Sequence[Interventio
 
 
 def _pieces(grid: Grid, members: Sequence[Member]) -> Iterator[bytes]:
-    for tag in {tag for member in members for tag in member.tags}:
+    for tag in with_companions((tag for member in members for tag in member.tags), grid.plant.tag_rules):
         found = grid.timeline.history.walk(tag, as_sent=True)
         yield from (Piece.of({tag: series}, 0).encoded() for series in found if len(series.times))
 

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, select
 
+from ingest.quality import with_companions
 from ingest.readings import MICROSECONDS
 from physics.components.interventions import Inspection, Intervention, first_walls, in_order
 from physics.materials.material import Material
@@ -69,7 +70,8 @@ def plant_bases(plant: Plant, members: Iterable[Member]) -> dict[str, dict[str, 
     for member in members:
         running = plant.operation_of(member.component)
         fields = [(name, materials.of(value)) for name, value in member.component if name != "description"]
-        tags = [plant.tag_rules[tag] for tag in member.tags], running.running_tag, running.running_above
+        rules = [plant.tag_rules[tag] for tag in with_companions(member.tags, plant.tag_rules)]
+        tags = rules, running.running_tag, running.running_above
         bases[member.key] = {
             "program": program_digest(),
             "plant file": digest(fields, tags, member.tags, _made(plant, member), settings.step, settings.atmosphere),
@@ -140,8 +142,13 @@ class Auditor:
         dated = _dated(grid.plant, member, own)
         causes = [cause for cause in basis if basis[cause] != old.basis.get(cause)]
         moved = sorted({*map(tuple, dated)} ^ {*map(tuple, old.dated)})
-        changes = {tag: self._changes[tag] for tag in member.tags if tag in self._changes}
-        reaches = [(each.first - timeline.history.rules[tag].reach) / MICROSECONDS for tag, each in changes.items()]
+        rules = timeline.history.rules
+        changes = {tag: self._changes[tag] for tag in with_companions(member.tags, rules) if tag in self._changes}
+        reach = max((rules[tag].reach for tag in member.tags), default=0)
+        reaches = [
+            (each.first - (rules[tag].reach if tag in member.tags else reach)) / MICROSECONDS
+            for tag, each in changes.items()
+        ]
         account = old._replace(basis=basis, dated=dated, head=None if causes else old.head)
         if old.basis and not member.is_sensor and self.has_assessed:
             account = account.with_reasons(

@@ -19,7 +19,7 @@ def program_digest() -> str:
     folders = [Path(package.__file__ or "").parent for package in (physics, ingest, service)]
     patterns = (
         ["**/*.py"],
-        ["grid.py", "quality.py", "redundancy.py", "sampling.py", "screened.py", "sieve.py"],
+        ["dropouts.py", "grid.py", "quality.py", "redundancy.py", "sampling.py", "screened.py", "sieve.py"],
         ["ledger/*.py", "alerts/watch*.py"],
     )
     files = (path for folder, own in zip(folders, patterns, strict=True) for each in own for path in folder.glob(each))

@@ -15,6 +15,7 @@ from sqlalchemy import Connection, delete
 from ingest.loading import Progress, no_progress
 from ingest.readings import MICROSECONDS
 from ingest.screened import ScreenedHistory
+from ingest.set_aside import set_aside_warnings
 from ingest.sieve import sieve_warnings
 from ingest.timeline import Outline, Timeline
 from physics.components.interventions import Intervention
@@ -65,7 +66,8 @@ class _Prepared:
 
     def unit_doubts(self, timeline: Timeline, *, is_full: bool) -> list[str]:
         if is_full or timeline.end > self._doubts[1] + HOUR * MICROSECONDS:
-            self._doubts = unit_warnings(self.plant, timeline.history), timeline.end
+            set_aside = set_aside_warnings(timeline, self.plant.tags_in_use())
+            self._doubts = [*unit_warnings(self.plant, timeline.history), *set_aside], timeline.end
         return self._doubts[0]
 
     def teams_of(self, members: Sequence[Member]) -> list[Team]:

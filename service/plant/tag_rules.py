@@ -9,6 +9,7 @@ from physics.components.conditions import Operation
 from physics.components.scope import Tag
 from physics.components.signals import Signal
 from physics.units import measures
+from service.plant.dropout_limits import with_dropout_limits
 
 # A running tag may be of any kind. A historian's -999 or -9999 in it must not pass for a stopped boiler.
 _LEAST_RUNNING = -998.0
@@ -32,15 +33,18 @@ def rules_by_use(
         for name, tag in tags.items()
         if measured(name, tags) == (name,)
     }
+    uses: dict[str, Signal] = {}
     for signal in dict.fromkeys(signals):
         for name in measured(signal.tag, tags) if signal.tag else ():
             rules[name] = _narrowed(rules[name], signal)
+            uses.setdefault(name, signal)
     for name, (witnesses, running) in _company(users).items():
         rules[name] = replace(rules[name], witnesses=witnesses, running=running)
     for running_tag in {operation.running_tag for operation, _ in users if operation.running_tag}:
         for name in measured(running_tag, tags):
             # Without its running test a boiler could not be assessed at all, and a load may well stand still.
             rules[name] = replace(rules[name], low=max(rules[name].low, _LEAST_RUNNING), drops_frozen=False)
+    rules |= with_dropout_limits(rules, tags, uses, users)
     return {name: _as_declared(rule, tags[name]) for name, rule in rules.items()}
 
 
@@ -77,4 +81,6 @@ def _as_declared(rule: TagRule, tag: Tag) -> TagRule:
         rule = replace(rule, spike=tag.spike, spike_share=0.0)
     if tag.sentinels is not None:
         rule = replace(rule, sentinels=tag.sentinels, stops=(), pegged_from=math.inf)
+    if tag.sentinels == ():
+        rule = replace(rule, dropout=None)
     return replace(rule, frozen_after=tag.frozen_after) if tag.frozen_after else rule

@@ -25,14 +25,16 @@ MINUTE = 60_000_000
     ("values", "spacing", "peak"),
     [
         ([540, 540, 750, 541, 540], 1, 541),
-        ([540, 540, 700, 700, 540], 1, 700),
+        ([540, 540, 700, 705, 540], 1, 540),
+        ([540, 540, 700, 700, 540], 5, 700),
+        ([540, 700, 700, 700, 540], 1, 700),
         ([540, 540, 750, 650, 580], 1, 750),
         ([540, 540, 750, 540, 540], 20, 750),
         ([540, 540, 540, 540, 750], 1, 750),
     ],
-    ids=["spike", "two readings", "slow return", "far apart", "newest"],
+    ids=["spike", "two readings", "two that last", "three readings", "slow return", "far apart", "newest"],
 )
-def test_only_a_single_reading_that_comes_and_goes_at_once_is_a_spike(values, spacing, peak):
+def test_only_a_reading_or_two_that_come_and_go_at_once_are_a_spike(values, spacing, peak):
     readings = frame(np.arange(5) * spacing / 60, T=np.array(values, float))
     assert assessed(readings, 'step = "1 min"').surface_temperature_max_c == approx(peak)
 
