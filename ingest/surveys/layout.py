@@ -1,13 +1,15 @@
 """What the rows and the columns of a survey's tables mean."""
 
 import re
+from collections import Counter
 from collections.abc import Collection, Iterator
 from itertools import accumulate, zip_longest
 from typing import NamedTuple
 
 from ingest.files.cells import shown
 from ingest.files.columns import folded
-from ingest.surveys.pages import Page
+from ingest.surveys.columns import counts_rows, holds_walls, tube_headings, without_quantity
+from ingest.surveys.pages import MOST_CELLS, Page
 from ingest.surveys.words import (
     Quantity,
     are_years,
@@ -24,6 +26,9 @@ from physics.errors import InputError, listing
 
 LONG, BY_ROW, BY_COLUMN = "a row for each reading", "a row for each tube", "a column for each tube"
 _ROWS_SEARCHED, _MOST_TABLES = 50, 1000
+# Columns may be of unequal length, but not by this much.
+_MOST_SPANNED = 4 * MOST_CELLS
+_ROWS_SAMPLED, _LONGEST_NAME = 100, 200
 _QUANTITIES: dict[str | None, Quantity] = {"wall": "wall", "oxide": "oxide"}
 
 _Row = tuple[int, list[str]]
@@ -42,6 +47,8 @@ class Cell(NamedTuple):
     component: str
     # Where a reader finds it.
     place: str
+    # What stands over it: its row's component, its sheet's name, and its table's titles from the nearest up.
+    titles: tuple[str, ...] = ()
 
 
 class UnclearError(InputError):
@@ -58,7 +65,7 @@ def tables_of(page: Page, tubes: Collection[str]) -> Iterator["Table"]:
             return
         titles = [" ".join(filter(None, row)) for _, row in rows[:first]] or titles
         stop = _end_of_table(rows, first)
-        yield Table(page, titles, rows[first:stop], known)
+        yield Table(page, titles, rows[first:stop], known, rows[first - 1][1] if first else [])
         rows = rows[stop:]
     raise InputError(f"{page.name}: has over {_MOST_TABLES:,} tables. Put its readings under one row of headings.")
 
@@ -94,7 +101,9 @@ def _end_of_table(rows: list[_Row], first: int) -> int:
 class Table:
     """Raises UnclearError if it is not clear which way its readings run."""
 
-    def __init__(self, page: Page, titles: list[str], rows: list[_Row], known: Collection[str]) -> None:
+    def __init__(
+        self, page: Page, titles: list[str], rows: list[_Row], known: Collection[str], above: list[str]
+    ) -> None:
         self._page, self._titles, self._known = page, titles, known
         self._headings, rows = rows[0][1], rows[1:]
         # A second row of headings holds units, or the parts of a heading that is merged over several columns.
@@ -105,25 +114,67 @@ class Table:
         self._headings = [
             f"{over} {'' if unit else under}".strip() for (over, under), unit in zip(uppers, self._units, strict=True)
         ]
+        if len(rows) * len(pairs) > _MOST_SPANNED:
+            raise InputError(f"{page.name}: its table spans over {_MOST_SPANNED:,} cells, as no survey does. Check it.")
         self._rows = [(line, row + [""] * (len(pairs) - len(row))) for line, row in rows if _is_of_readings(row)]
-        self._roles = [None if self._names_a_tube(each) else role_of(each) for each in self._headings]
+        self._tubes = self._tube_columns()
+        self._roles = [self._role(at) for at in range(len(pairs))]
         is_oxide = is_of_oxide([page.title]) or (is_of_oxide(titles) and role_of(page.title) != "wall")
         self._quantity: Quantity = "oxide" if is_oxide else "wall"
         self.layout = self._layout()
         self._elevations = self._walls_by_elevation()
         self._roles = ["wall" if at in self._elevations else role for at, role in enumerate(self._roles)]
+        self._set_counters_aside()
         self._columns = dict(self._find_columns())
+        self._names = self._tube_names(above) if self.layout == BY_COLUMN else {}
         if self.layout == BY_ROW and are_years([self._headings[at] for at in self._columns]):
             raise InputError(f'{page.name}: has a column for each year. Give each reading a row, with its "Date".')
 
     def _names_a_tube(self, text: str) -> bool:
         return folded(text) in self._known or is_tube_name(text)
 
+    def _sample(self, column: int) -> list[str]:
+        return [row[column] for _, row in self._rows[:_ROWS_SAMPLED]]
+
+    def _tube_columns(self) -> set[int]:
+        first, cells = self._headings[0], self._sample(0)
+        if any(map(self._names_a_tube, cells)):
+            return set()
+        # Tubes are numbered from one, and the rows of a scan or a data frame from zero.
+        is_index = cells[:1] == ["0"] and counts_rows(first, cells)
+        has_heights = "position" in map(role_of, self._headings)
+        return tube_headings(self._headings, is_index or has_heights)
+
+    def _role(self, column: int) -> str | None:
+        heading = self._headings[column]
+        if column in self._tubes or self._names_a_tube(heading):
+            return None
+        return "area" if heading and holds_walls(heading, self._sample(column)) else role_of(heading)
+
+    def _set_counters_aside(self) -> None:
+        """Beside named tubes, a first column with no number in its heading says where along them."""
+        has_names = self.layout == BY_COLUMN and (self._tubes or sum(map(is_tube_name, self._headings)) > 1)
+        for at, heading in enumerate(self._headings):
+            if self._roles[at] or at in self._tubes or self._names_a_tube(heading) or (at and not heading):
+                continue
+            if (has_names and at == 0 and not re.search(r"\d", heading)) or counts_rows(heading, self._sample(at)):
+                self._roles[at] = "position" if self.layout == BY_COLUMN and "position" not in self._roles else "other"
+
+    def _tube_names(self, above: list[str]) -> dict[int, str]:
+        """A tube's wall and its oxide may have a column each; and numbers may start anew under each wall's name."""
+        names = {at: self._headings[at] for at in self._columns}
+        if len(set(self._columns.values())) > 1:
+            return {at: without_quantity(name) for at, name in names.items()}
+        if len(set(names.values())) < len(names) and sum(map(bool, above)) > 1:
+            walls = list(accumulate([*above, *[""] * len(self._headings)], lambda left, own: own or left))
+            return {at: f"{walls[at]} {name}".strip() for at, name in names.items()}
+        return names
+
     def _layout(self) -> str:
         has_quantity, named = bool(_QUANTITIES.keys() & self._roles), [each for each in self._headings if each]
         if "tube" in self._roles:
             return LONG if has_quantity else BY_ROW
-        if any(map(self._names_a_tube, named)):
+        if self._tubes or any(map(self._names_a_tube, named)):
             return BY_COLUMN
         if "position" in self._roles:
             return LONG if has_quantity else BY_COLUMN
@@ -154,7 +205,7 @@ class Table:
                 # A tube's least reading may be one that has no column of its own.
                 is_least = self.layout == BY_ROW and self._quantity == "wall" and folded(heading).startswith("min")
                 if is_least or not is_summary(heading):
-                    yield at, self._quantity
+                    yield at, "oxide" if at in self._tubes and role_of(heading) == "oxide" else self._quantity
 
     def unused(self) -> str | None:
         """A warning of the columns of numbers that are neither read nor known to be something else."""
@@ -168,9 +219,10 @@ class Table:
 
     def cells(self) -> Iterator[Cell]:
         scales = {at: self._scale(at, quantity) for at, quantity in self._columns.items()}
-        sources, said = {at: self._sources(at) for at in self._columns}, dict[int, str]()
-        counts = {each: list(self._columns.values()).count(each) for each in _QUANTITIES.values()}
-        merged = [at for at, role in enumerate(self._roles) if role in ("tube", "group", "component")]
+        sources, said = dict(self._sources()), dict[int, str]()
+        counts, tube_columns = Counter(self._columns.values()), self._roles.count("tube")
+        merged = [at for at, role in enumerate(self._roles) if role in ("tube", "group", "area", "component")]
+        titles = (self._page.title, *reversed(self._titles))
         for line, row in self._rows:
             place = f"{self._page.name}: line {line}"
             if any(row[len(self._headings) :]):
@@ -181,22 +233,32 @@ class Table:
                 own, heading = {role: said[source] for role, source in sources[at].items()}, self._headings[at]
                 tube, position = own.get("tube", ""), own.get("position", "")
                 if self.layout == BY_COLUMN:
-                    tube, position = heading, position or f"line {line}"
-                elif counts[quantity] > self._roles.count("tube"):
+                    tube, position = self._names[at], position or f"line {line}"
+                elif counts[quantity] > tube_columns:
                     position = f"{position} {heading}".strip()
                 scale = unit_in(row[at]) or unit_in(own.get("unit", "")) or scales[at]
                 name = "-".join(filter(None, (own.get("group"), tube)))
+                name, component = f"{own.get('area', '')} {name}".strip(), own.get("component", "")
+                over = (component, *titles) if component else titles
                 yield Cell(
-                    row[at], quantity, scale, name, position, own.get("date", ""), own.get("component", ""), place
+                    row[at],
+                    quantity,
+                    scale,
+                    name[:_LONGEST_NAME],
+                    position[:_LONGEST_NAME],
+                    own.get("date", ""),
+                    component,
+                    place,
+                    over,
                 )
 
-    def _sources(self, column: int) -> dict[str, int]:
+    def _sources(self) -> Iterator[tuple[int, dict[str, int]]]:
         """The columns that say more of a reading. Of tables side by side, each has the nearest on its left."""
-        found: dict[str, int] = {}
+        found = {role: at for at, role in reversed(list(enumerate(self._roles))) if role}
         for at, role in enumerate(self._roles):
-            if role and (at < column or role not in found):
-                found[role] = at
-        return found
+            if at in self._columns:
+                yield at, found
+            found = found | {role: at} if role else found
 
     def _scale(self, column: int, quantity: Quantity) -> float | None:
         heading = self._headings[column]

@@ -47,7 +47,9 @@ class _Side(NamedTuple):
 def screen(readings: Sequence[Reading], quantity: str) -> Iterator[Verdict]:
     """The numbers in a tube's name give its place along the wall, and those in a position its height."""
     sign, tubes = -1.0 if quantity == "wall" else 1.0, dict[str, dict[str, list[Reading]]]()
-    for each in sorted(readings, key=lambda it: (_numbers(it.tube), _numbers(it.position))):
+    for each in sorted(
+        readings, key=lambda it: (re.split(r"\d", it.tube)[0], _numbers(it.tube), _numbers(it.position))
+    ):
         tubes.setdefault(each.tube, {}).setdefault(re.sub(r"[\W\d]", "", each.position.lower()), []).append(each)
     overall = median(each.value for each in readings)
     sides = [{name: _side(own, overall, sign) for name, own in tube.items()} for tube in tubes.values()]

@@ -17,6 +17,7 @@ from ingest.files.opening import NamedFile
 from ingest.files.options import DateOrder
 from ingest.files.times import NO_TIME, parse_times, proven_date_order
 from ingest.readings import MICROSECONDS, as_datetime
+from ingest.surveys.areas import area_names
 from ingest.surveys.layout import Cell, UnclearError, tables_of
 from ingest.surveys.pages import Page, pages_of
 from ingest.surveys.screening import Reading, Verdict, screen
@@ -65,15 +66,20 @@ class Survey:
     warnings: list[str] = field(default_factory=list)
 
 
+# Cells with their numbers, by component, its nominal wall, date and quantity.
+_Groups = dict[tuple[str, float, float, Quantity], list[tuple[Cell, float]]]
+
+
 def read_survey(file: NamedFile, options: SurveyOptions) -> Survey:
     """Raises InputError if the file as a whole cannot be used."""
-    survey, groups = Survey(), dict[tuple[str, float, float, Quantity], list[tuple[Cell, float]]]()
+    survey, groups = Survey(), _Groups()
     for page, cells in _tables(file, options, survey):
         for cell, date, number in zip(cells, _dates(page.name, cells, options), _numbers(cells), strict=True):
             if date is None:
                 survey.warnings.append(f"{cell.place} is left out: {shown(cell.date)} is not a date.")
             elif component := _component(cell, page.title, options, survey):
                 groups.setdefault((*component, date, cell.quantity), []).append((cell, number))
+    _name_areas(groups, options, survey)
     found: dict[tuple[str, float, str], dict[str, float | None]] = {}
     for (name, nominal, date, quantity), own in groups.items():
         for reading, doubtful in _verdicts(file.name, own, nominal, options, survey):
@@ -93,6 +99,18 @@ def read_survey(file: NamedFile, options: SurveyOptions) -> Survey:
             *survey.warnings[:5],
         )
     return survey
+
+
+def _name_areas(groups: _Groups, options: SurveyOptions, survey: Survey) -> None:
+    """Where tubes of one number lie under different titles, each is named with its own."""
+    for component in dict.fromkeys(key[0] for key in groups):
+        own = {key: cells for key, cells in groups.items() if key[0] == component}
+        is_bank = bool(options.tubes) and component not in options.tubes
+        if areas := area_names([[cell for cell, _ in cells] for cells in own.values()], is_bank=is_bank):
+            for cells in own.values():
+                cells[:] = [(it._replace(tube=f"{areas[it.titles]} {it.tube}".strip()), number) for it, number in cells]
+            names = listing(map(shown, dict.fromkeys(filter(None, areas.values()))))
+            survey.notes.append(f"{names} have tubes of the same names, so each tube is named with its own.")
 
 
 def _tables(file: NamedFile, options: SurveyOptions, survey: Survey) -> list[tuple[Page, list[Cell]]]:

@@ -1,6 +1,7 @@
 """What the words of a survey mean."""
 
 import re
+import unicodedata
 from typing import Literal
 
 from ingest.files.columns import folded
@@ -31,6 +32,12 @@ _SUMMARY = re.compile(
     r"(?:min|max|mean|median|av(?:era)?g|total|count|std|nominal)(?:imum|e|ev)?\b|(?:note|remark)s?\b"
 )
 _TUBE_NAME = re.compile(r"(?:tube|rohr|t)[ _#.-]*(?:no[. ]*)?\d+\w*")
+_COMPASS, _SIDE = r"(?:north|south|east|west)(?:ern)?|nord|süd|ost", r"front|rear|back|left|right|side|[lr]hs?|division"
+_WALL_NAME = re.compile(
+    rf"(?<![^\W_])(?:(?:(?:{_COMPASS}|{_SIDE})[ _-]*(?:hand[ _-]*)?){{1,3}}(?:water[ _-]?)?(?:wall|wand)|{_COMPASS}|roof|floor)"
+    r"(?![^\W_\d])|[前后後左右][侧側]?[墙牆壁]",
+    re.IGNORECASE,
+)
 # An inspector marks the readings that matter most: "3.9*", "4.0 (pit)", "<3.0".
 _NUMBER = re.compile(r"[<~≈]?\s*([-+]?[\d.,]*\d(?:e[-+]?\d+)?)\s*(?:[a-zµμ\"]{1,6}\.?)?\s*(?:[*!?]+|[\[(].*)?")
 
@@ -58,8 +65,26 @@ def _names_the_other(phrase: str, quantity: Quantity) -> bool:
     return bool(re.search(r"oxid|scale thick" if quantity == "wall" else r"wall|thickness", phrase.lower()))
 
 
+def words_of(text: str) -> list[str]:
+    return re.findall(r"[^\W\d_]+|%", folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:100])))
+
+
+def wall_named_in(text: str) -> str | None:
+    """
+    >>> wall_named_in("Unit 2, left side wall (mm)"), wall_named_in("Wall, left")
+    ('left side wall', None)
+    """
+    found = _WALL_NAME.search(text[:300])
+    return found[0] if found else None
+
+
+def names_a_wall(text: str, *, is_expected: bool = False) -> bool:
+    """Of a furnace. "Left" alone is a side of a tube, unless a wall ``is_expected``."""
+    return bool(wall_named_in(text) or (is_expected and re.match(rf"(?:{_SIDE}|[a-z]{{1,2}}$)(?!\w)", folded(text))))
+
+
 def role_of(heading: str) -> str | None:
-    words = re.findall(r"[^\W\d_]+|%", folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading[:100])))
+    words = words_of(heading)
     roles = [next((role for role, pattern in _ROLES.items() if re.fullmatch(pattern, it)), None) for it in words]
     if re.search(r"[\\/]", heading) and {"tube", "position"} <= set(roles):
         return roles[0]  # a corner such as "Elevation \ Tube" names the rows first
@@ -102,7 +127,12 @@ def is_tube_name(text: str) -> bool:
     return bool(_TUBE_NAME.fullmatch(folded(text[:100])))
 
 
+def _in_ascii(text: str) -> str:
+    """Only full-width forms are folded, since the same folding would turn 6² into 62."""
+    return text if text.isascii() else re.sub("[\uff01-\uff5e]+", lambda it: unicodedata.normalize("NFKC", it[0]), text)
+
+
 def number_in(text: str) -> str | None:
     """As it is written."""
-    found = _NUMBER.fullmatch(text[:100].lower())
+    found = _NUMBER.fullmatch(_in_ascii(text[:100]).lower())
     return found[1] if found else None
