@@ -117,7 +117,8 @@ class _Evidence:
         leader, since = self._leaders[limits.leader]
         starts = np.where(leader.values == 0, since, _NEVER)
         began = np.maximum(*(_latest(leader.times, starts, suspects.times + ahead, _NEVER) for ahead in (0, _ONE_ROW)))
-        if (is_lost := is_zero & (began != _NEVER)).any():
+        is_lost: Flags = is_zero & (began != _NEVER)
+        if is_lost.any():
             own = self._good(tag, int(began[is_lost].min()))
             alive = np.append(_NEVER, own.times[own.values != 0])
             is_lost &= alive[alive.searchsorted(suspects.times) - 1] < began + _ONE_ROW
@@ -127,8 +128,9 @@ class _Evidence:
         if not limits.pressure:
             return np.zeros(len(suspects.times), bool)
         name, working = limits.pressure
-        is_up: Flags = _latest(*self._companion(name), suspects.times, np.nan) > working
-        is_lost: Flags = is_up & (suspects.values <= limits.freezing)
+        pressure = self._companion(name)
+        is_up: Flags = _latest(*pressure, suspects.times, np.nan) > working
+        is_lost: Flags = is_up & (suspects.values <= limits.freezing) & _is_live(pressure, suspects.times)
         if (is_up & ~is_lost).any():
             is_lost |= np.isin(suspects.times, self._chilled(tag, limits, name, working))
         return is_lost
@@ -141,13 +143,17 @@ class _Evidence:
         is_cold = (values <= limits.cold) & (at_each > working)
         if running:
             is_cold &= _latest(*self._good(running[0], start), times, np.nan) > running[1]
-        # A pressure that stands perfectly still may be made up, or frozen, and is no witness.
-        changes = pressure.times[1:][np.diff(pressure.values) != 0]
         is_steady = np.abs(at_each - _before(at_each)) <= _STEADY_PRESSURE * at_each
-        is_steady &= _latest(changes, np.ones(len(changes), bool), times, False)
+        is_steady &= _is_live(pressure, times)
         is_sudden = (_before(values) >= limits.steam) & (np.diff(times, prepend=_NEVER) <= SPIKE_SPAN)
         chilled: Integers = times[_began(times, is_cold, is_sudden & is_steady, _LONGEST_COLD) != _NEVER]
         return chilled
+
+
+def _is_live(pressure: Series, moments: Integers) -> Flags:
+    """One that stands perfectly still may be made up, or frozen, and is no witness."""
+    changes = pressure.times[1:][np.diff(pressure.values) != 0]
+    return _latest(changes, np.ones(len(changes), bool), moments, False)
 
 
 def _temperature_falls(series: Series, limits: DropoutLimits) -> Integers:
@@ -190,4 +196,5 @@ def _latest(times: Integers, values: np.ndarray, moments: Integers, otherwise: f
     """The value of the latest reading at each moment, if there is a fresh one."""
     places = times.searchsorted(moments, "right")
     is_fresh = moments - np.append(_NEVER, times)[places] <= SPIKE_SPAN
-    return np.append(np.array(otherwise, values.dtype), values)[places * is_fresh]
+    latest: np.ndarray = np.append(np.array(otherwise, values.dtype), values)[places * is_fresh]
+    return latest

@@ -12,6 +12,7 @@ from physics.units.parsing import Unit
 
 MICROSECONDS = 1_000_000
 _LINES_KEPT, _SPACINGS_KEPT, _SUSPECTS_KEPT = 5, 200, 500
+_STEPS_SAMPLED = 2000
 # Text in a number column is a reason of its own, and a damaged file could have no end of them.
 _MOST_REASONS = 50
 
@@ -74,6 +75,15 @@ class Readings(NamedTuple):
 
     def where(self, kept: Flags) -> "Readings":
         return self._replace(times=self.times[kept], values=self.values[kept], lines=self.lines[kept])
+
+
+def _usual_spacing(times: Integers) -> list[float]:
+    """The commonest, if the readings keep to a clock; or else the median. None if they share one time."""
+    steps = np.diff(times if is_rising(times) else np.unique(times))[:_STEPS_SAMPLED]
+    if not len(steps):
+        return []
+    sizes, counts = np.unique(steps, return_counts=True)
+    return [float(sizes[counts.argmax()] if 4 * counts.max() > len(steps) + 4 else np.median(steps))]
 
 
 @dataclass
@@ -139,7 +149,7 @@ class ReadReport:
             ends = [int(times.min()), int(times.max()), *(self.span or ())]
             self.span = min(ends), max(ends)
         if len(times) > 1 and len(self.spacings) < _SPACINGS_KEPT:
-            self.spacings.append(float(np.median(np.abs(np.diff(times[:_SPACINGS_KEPT])))))
+            self.spacings += _usual_spacing(times)
 
     def reject(self, reason: str, lines: Integers, count: int | None = None) -> None:
         """``count`` is for when only some of the lines are known."""

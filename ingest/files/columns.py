@@ -8,15 +8,22 @@ from collections.abc import Mapping, Sequence
 from ingest.files.cells import trimmed_text
 from physics.units.parsing import Unit, parse_unit
 
-_BRACKETED_UNIT = re.compile(r"(.+?)\s*[\[(](.+)[\])]")
-_TIME_WORDS = re.compile(r"time|date|stamp|zeit|datum|fecha|hora|heure|epoch|^ts?$|^utc$", re.IGNORECASE)
-_VALUE_WORDS = re.compile(r"(?:var|float|int|iptrend|tag|process|raw|mess)?(?:value|val|wert|valor|valeur)|reading|pv")
+_BRACKETED_UNIT = re.compile(r"(.+?)\s*[\[(（［【](.+)[\])）］】]")
+_TIME_WORDS = re.compile(
+    r"time|date|stamp|zeit|datum|fecha|hora|heure|epoch|[时時][间間刻]|日[期時付]|시간|일시|время|дата|^(?:ts?|utc|aika|tid|tijd|ora)$",
+    re.IGNORECASE,
+)
+_VALUE_WORDS = re.compile(
+    r"(?:var|float|int|iptrend|tag|process|raw|mess)?(?:value|val|wert|valor|valeur)|reading|pv|数?[值値]|значение"
+)
 _TAG_WORDS = re.compile(
     r"(?:tag|var|variable|point|item|signal|sensor|series|metric|channel|attribute|node)(?:name|id|path)?"
-    r"|name|path|fqn|field|measurement|tags|kks"
+    r"|name|path|fqn|field|measurement|tags|kks|测点(?:名称?)?"
 )
 # PI's server and Ignition's provider before a name, and a word for its value after it.
-_QUALIFIER = re.compile(r"^(?:\\\\[^\\]+\\|\[[^\]]*\])|[ .]valuey?$")
+_VALUE_AFTER = r"[ ._:/-]+(?:valuey?|val|wert)$| ?[\[(]value[\])]$"
+_QUALIFIER = re.compile(rf"^(?:\\\\[^\\]+\\|\[[^\]]*\])|{_VALUE_AFTER}")
+_VALUE_BESIDE = re.compile(rf"{_VALUE_AFTER}|[ ._:/-]+(?:pv|avg|average|f_cv)$|^value[ ._:/-]+", re.IGNORECASE)
 _LONGEST_NAME = 400
 
 
@@ -35,7 +42,15 @@ def bare_words(heading: str) -> str:
     >>> bare_words("IP_TREND_VALUE"), bare_words("Tag name")
     ('iptrendvalue', 'tagname')
     """
-    return re.sub(r"[\W_]", "", folded(re.sub(r"(?<=.)[\[(].*", "", heading[:_LONGEST_NAME])))
+    return re.sub(r"[\W_]", "", folded(re.sub(r"(?<=.)[\[(（［【].*", "", heading[:_LONGEST_NAME])))
+
+
+def without_value_word(name: str) -> str:
+    """
+    >>> without_value_word("T_OUT.Value"), without_value_word("T_OUT PV")
+    ('T_OUT', 'T_OUT')
+    """
+    return _VALUE_BESIDE.sub("", name[:_LONGEST_NAME])
 
 
 def is_value_heading(heading: str) -> bool:
@@ -53,7 +68,7 @@ def is_tag_heading(heading: str) -> bool:
 def written_unit(text: str) -> Unit | None:
     """The unit that a heading's brackets or a row of units gives, if it is one."""
     bare = trimmed_text(text)
-    bare = bare[1:-1] if bare[:1] in "[(" and bare[-1:] in "])" else bare
+    bare = bare[1:-1] if bare[:1] in "[(（［【" and bare[-1:] in "])）］】" else bare
     try:
         return parse_unit(bare) if bare else None
     except ValueError:
@@ -83,13 +98,16 @@ class TagNames:
         if not self._exact or text in self._exact:
             return self._exact.get(text)
         name = folded(text[:_LONGEST_NAME])
-        found = self._folded.get(name) or self._folded.get(_QUALIFIER.sub("", name))
+        found = self._unqualified(name)
         if not found and "=" in name:
             # The tags of a series, as InfluxDB's shell writes them.
             found = next(filter(None, (self._folded.get(pair.partition("=")[2]) for pair in name.split(","))), None)
         bare = None if found else _BRACKETED_UNIT.fullmatch(name)
         # Reading a unit is slow, so it is tried only for a name that is declared.
-        return self._folded.get(folded(split_heading(text)[0])) if bare and bare[1] in self._folded else found
+        return self._unqualified(folded(split_heading(text)[0])) if bare and self._unqualified(bare[1]) else found
+
+    def _unqualified(self, name: str) -> str | None:
+        return self._folded.get(name) or self._folded.get(_QUALIFIER.sub("", name))
 
     def columns(self, headings: Sequence[str]) -> dict[str, list[int]]:
         found: dict[str, list[int]] = {}

@@ -1,10 +1,12 @@
 """What the columns of a table mean, worked out from its headings and its first rows."""
 
 import re
+from bisect import bisect_left, bisect_right
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise, takewhile, zip_longest
+from itertools import islice, pairwise, takewhile, zip_longest
 from typing import NamedTuple
 
 from ingest.files.columns import (
@@ -16,17 +18,22 @@ from ingest.files.columns import (
     is_value_heading,
     split_heading,
     unit_problem,
+    without_value_word,
     written_unit,
 )
 from ingest.files.options import ReadOptions
 from ingest.files.quality_codes import is_quality_heading, quality_of_tag
+from ingest.files.series_labels import names_equipment
 from ingest.files.time_columns import Sample, TimeColumns, find_time_columns, one_for_the_row, require_time_of_day
+from ingest.files.time_parts import packed_digits, part_named
 from physics.errors import InputError
 from physics.units.parsing import Unit
 
 _AVERAGES = re.compile(r"avg|average|mean|mittel", re.IGNORECASE)
 _DOTTED_DATE = re.compile(r"\d\d?\.\d\d?\.\d\d")
 _NUMBER = re.compile(r"[-+]?[\d.,]+(?:[eE][-+]?\d+)?")
+_FRACTION = re.compile(r"[-+]?\d+[.,]\d+")
+_MOST_LABEL_COLUMNS = 12
 
 
 class Channel(NamedTuple):
@@ -42,6 +49,8 @@ class Group(NamedTuple):
 
     times: TimeColumns
     channels: tuple[Channel, ...]
+    # The digits of a clock time that has no colons, as in 1430.
+    packed: int = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +66,10 @@ class Layout:
     unit_column: int | None = None
     # Where the date has dots, a dot in a number may mark thousands.
     has_dotted_dates: bool = False
+    # The date above rows that hold only a clock time.
+    day: str = ""
+    # Further columns that may tell apart the rows of one tag, each with whether it surely does.
+    label_columns: tuple[tuple[int, bool], ...] = ()
 
     @property
     def shape(self) -> str:
@@ -69,6 +82,11 @@ class Layout:
         return [channel for group in self.groups for channel in group.channels]
 
     @cached_property
+    def repeated(self) -> set[str | None]:
+        """The tags that have more than one column."""
+        return {tag for tag, count in Counter(channel.tag for channel in self.channels).items() if count > 1}
+
+    @cached_property
     def value_columns(self) -> list[int]:
         return [column for channel in self.channels for column in channel.values]
 
@@ -77,7 +95,7 @@ class Layout:
         times = (column for group in self.groups for column in group.times)
         qualities = (column for channel in self.channels for column in channel.qualities)
         units = () if self.unit_column is None else (self.unit_column,)
-        return sorted({*times, *self.value_columns, *qualities, *self.tag_columns, *units})
+        return sorted({*times, *self.value_columns, *qualities, *self.tag_columns, *units, *dict(self.label_columns)})
 
 
 def find_layout(
@@ -97,9 +115,15 @@ def find_layout(
         return None
     finder = _Finder(source, sample, times, options, _units(headings, above[1:]))
     layout = finder.long() or finder.lone(titles) or finder.wide_or_paired()
+    labels_of_rows = tuple(islice(finder.label_columns(layout), _MOST_LABEL_COLUMNS))
     if layout.channels:
-        require_time_of_day(source, sample, layout.groups[0].times, layout.tag_columns)
-    return layout
+        require_time_of_day(
+            source,
+            sample,
+            layout.groups[0].times,
+            (*layout.tag_columns, *(at for at, is_sure in labels_of_rows if is_sure)),
+        )
+    return replace(layout, label_columns=labels_of_rows)
 
 
 def _units(headings: list[str], rows_below: Sequence[list[str]]) -> list[Unit | None]:
@@ -119,13 +143,43 @@ class _Finder:
         self._named = options.names.columns(sample.headings)
         self._by_words: dict[str, list[int]] = {}
         for column in self._others:
-            self._by_words.setdefault(bare_words(sample.headings[column]), []).append(column)
+            name = split_heading(sample.headings[column])[0]
+            for words in {bare_words(name), bare_words(without_value_word(name))}:
+                self._by_words.setdefault(words, []).append(column)
         self._values = [column for column in self._others if is_value_heading(sample.labels[column])]
 
     def _layout(self, groups: Sequence[Group], series: dict[str, Unit | None]) -> Layout:
         sample, times = self._sample, groups[0].times
         is_dotted = bool(_DOTTED_DATE.match(sample.rows[0][times[0]]))
+        groups = [group._replace(packed=self._packed(group.times)) for group in groups]
         return Layout(sample.headings, sample.labels, tuple(groups), series, has_dotted_dates=is_dotted)
+
+    def _packed(self, times: TimeColumns) -> int:
+        is_clock = len(times) == (4 if part_named(self._sample.labels[times[0]]) == "year" else 2)
+        return packed_digits(self._sample.column(times[-1])) if is_clock else 0
+
+    def label_columns(self, layout: Layout) -> Iterator[tuple[int, bool]]:
+        """InfluxDB's own columns start with an underscore, and any other but two is part of a series' name."""
+        labels, is_influx = self._sample.labels, "_field" in self._sample.labels
+        taken = {*layout.value_columns, *(column for channel in layout.channels for column in channel.qualities)}
+        for column in self._others if len(layout.groups) == 1 and layout.channels else ():
+            label, cells = labels[column], [cell for cell in self._sample.column(column) if cell]
+            if column in taken or not label or label in ("result", "table", "_field", "_start", "_stop"):
+                continue
+            is_sure, is_text = is_influx or names_equipment(label), not all(map(_NUMBER.fullmatch, cells))
+            if (column in layout.tag_columns[:1] and label != "tags") or self._options.names.find(label):
+                continue
+            if (is_sure or is_text) and not (self._is_of_each_reading(column, cells)):
+                yield column, is_sure
+
+    def _is_of_each_reading(self, column: int, cells: list[str]) -> bool:
+        """A quality, a unit of measure or a measurement."""
+        label = self._sample.labels[column]
+        units = map(written_unit, cells[:3] if is_unit_heading(label) else ())
+        is_quality = is_quality_heading(label, cells, is_expected=True) or quality_of_tag(label)
+        return (
+            bool(is_quality) or any(unit and unit.dimension for unit in units) or any(map(_FRACTION.fullmatch, cells))
+        )
 
     def _qualities(self, columns: Sequence[int], *, is_expected: bool) -> tuple[int, ...]:
         if self._options.quality == "ignore":
@@ -141,14 +195,18 @@ class _Finder:
         headed = [column for column in others if is_tag_heading(sample.labels[column])]
         if not (proven and (self._values or not self._named)) and not (headed and self._values and not self._named):
             return None
-        # InfluxDB's field is a likelier name than its measurement.
-        tags = sorted({*proven, *headed}, key=lambda each: (each not in proven, sample.labels[each] == "_measurement"))
+        tags = sorted({*proven, *headed}, key=lambda each: (each not in proven, *self._unlikeness_to_names(each)))
         rest = [column for column in others if column not in tags]
         qualities = self._qualities(rest, is_expected=True)
         values = self._chosen_values() or self._unheaded_value([column for column in rest if column not in qualities])
         unit = next((each for each in rest if is_unit_heading(sample.labels[each])), None)
         group = Group(one_for_the_row(self._source, sample, self._times), (Channel(None, tuple(values), qualities),))
         return replace(self._layout([group], {}), tag_columns=tuple(tags), unit_column=unit)
+
+    def _unlikeness_to_names(self, column: int) -> tuple[bool, bool, bool, int]:
+        """A name is likelier than a number or an id, and InfluxDB's field than its measurement."""
+        label, is_number = self._sample.labels[column], all(map(_NUMBER.fullmatch, self._sample.column(column)))
+        return is_number, bare_words(label).endswith("id"), label == "_measurement", column
 
     def _chosen_values(self) -> list[int]:
         """Ignition has a column for each type of number. Of any others, only one can be the reading."""
@@ -199,7 +257,10 @@ class _Finder:
         """Each time with the columns up to the next, if each has some; or, if a value comes first, from the last."""
         starts, width = [times[0] for times in self._times], len(self._sample.headings)
         for edges in ([*starts, width], [-1, *starts]):
-            shares = [[column for column in self._others if first < column < stop] for first, stop in pairwise(edges)]
+            others = self._others
+            shares = [
+                others[bisect_right(others, first) : bisect_left(others, stop)] for first, stop in pairwise(edges)
+            ]
             left_over = set(self._others).difference(*shares) & {at for found in self._named.values() for at in found}
             if len(starts) > 1 and all(shares) and not left_over:
                 return list(zip(self._times, shares, strict=True))
@@ -244,13 +305,13 @@ class _Finder:
         return found
 
     def _check(self, columns_of: dict[str, list[int]]) -> None:
-        problems = []
-        for tag, columns in columns_of.items():
-            if len(columns) > 1:
-                numbers = " and ".join(str(column + 1) for column in columns)
-                problems.append(f'{self._source}: tag "{tag}" heads columns {numbers}. Remove or rename all but one.')
-            elif problem := unit_problem(self._source, tag, self._options.tags[tag], self._units[columns[0]]):
-                problems.append(problem)
+        declared = self._options.tags
+        problems = dict.fromkeys(
+            problem
+            for tag, columns in columns_of.items()
+            for column in columns
+            if (problem := unit_problem(self._source, tag, declared[tag], self._units[column]))
+        )
         if problems:
             raise InputError(*problems)
 

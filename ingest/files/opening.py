@@ -15,6 +15,8 @@ import pandas as pd
 
 from ingest.files import workbook
 from ingest.files.cells import printable
+from ingest.files.json_sheet import JsonSheet
+from ingest.files.json_text import is_json
 from ingest.files.options import ReadOptions
 from ingest.files.sheet import Sheet
 from ingest.files.text import check_unpacking
@@ -48,6 +50,9 @@ def _sheets(file: NamedFile, options: ReadOptions, *, is_unpacked: bool) -> Iter
     signature, titles = _signature(file.path), _titles(file.name)
     if signature == _PARQUET:
         yield parquet_sheet(file.path, file.name, options, titles)
+    elif signature not in (_ZIP, _OLD_EXCEL) and is_json(file.path):
+        with tempfile.TemporaryDirectory() as folder:
+            yield JsonSheet(file.path, options, titles, file.name, Path(folder))
     elif signature not in (_ZIP, _OLD_EXCEL):
         yield TextSheet(file.path, options, titles, file.name)
     else:

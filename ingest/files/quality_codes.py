@@ -47,9 +47,10 @@ _QUALITY = (
 )
 _HEADINGS = re.compile(rf"{_QUALITY}|dataintegrity|validity")
 _LOOSE_HEADINGS = re.compile(r"(?:value|q|tag)?status(?:text)?|good|isgood|valid|questionable|q")
+_AFTER_A_TAG = r"status(?: ?(?:code|text))?|confidence|validity|questionable|q|good|valid|state|flag"
 # Beside a tag's name, after or before it.
 _OF_A_TAG = (
-    re.compile(rf"(?P<owner>.+?)[ ._:/(\[-]+(?P<kind>{_QUALITY}|status|confidence|q)[)\]]?", re.IGNORECASE),
+    re.compile(rf"(?P<owner>.+?)[ ._:/(\[-]+(?P<kind>{_QUALITY}|{_AFTER_A_TAG})[)\]]?", re.IGNORECASE),
     re.compile(rf"(?P<kind>{_QUALITY}|status)[ ._:/(\[-]+(?P<owner>.+?)[)\]]?", re.IGNORECASE),
 )
 _FRACTION = re.compile(r"[-+]?\d*[.,]0*[1-9]\d*")
@@ -71,6 +72,9 @@ def is_quality_heading(heading: str, cells: Collection[str], *, is_expected: boo
 def quality_of_tag(heading: str, cells: Collection[str] = ()) -> tuple[str, str] | None:
     """For a heading such as "T_OUT.Quality", the two parts. A column of fractions measures something."""
     match = next(filter(None, (each.fullmatch(heading[:400]) for each in _OF_A_TAG)), None)
+    # A state may be that of a pump, so its cells must show that it is a quality.
+    if match and match["kind"].lower() in ("state", "flag") and cells and not any(map(_PLAIN_WORDS.match, cells)):
+        return None
     return (match["owner"], match["kind"]) if match and not any(map(_FRACTION.fullmatch, cells)) else None
 
 

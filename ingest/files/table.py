@@ -6,17 +6,21 @@ from collections.abc import Iterator
 from functools import cached_property, partial
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from ingest.files.cells import Cells, as_text, is_text, printable, shown, trimmed
 from ingest.files.clock import Clock
 from ingest.files.columns import split_heading, unit_problem, written_unit
+from ingest.files.days import Days
 from ingest.files.layout import Channel, Group, Layout
 from ingest.files.numbers import decimal_evidence, doubtful_cell, parse_numbers, split_units
 from ingest.files.options import DateOrder, DecimalMark, ReadOptions
 from ingest.files.quality_codes import QualityColumn, is_quality_heading, quality_of_tag
+from ingest.files.repeats import Repeats
+from ingest.files.series_labels import SeriesLabels
 from ingest.files.sheet import MOST_COLUMNS, Block, Progress, Sheet
-from ingest.files.time_columns import MIDNIGHT
+from ingest.files.time_parts import joined_times
 from ingest.files.times import NO_TIME, parse_times, proven_date_order
 from ingest.lookahead import one_ahead
 from ingest.readings import Readings, ReadReport
@@ -39,18 +43,33 @@ class Table:
         self._layout: Layout | None = None
         self.report = ReadReport(sheet.name, sheet.position_word, list(sheet.notes))
         self._clock = Clock(options.timezone, self.report)
+        self._days, self._labels = Days(lambda: self._date_order), SeriesLabels(sheet.name)
         self._note(sheet.layout)
 
     def readings(self, progress: Progress | None = None) -> Iterator[Readings]:
         has_point = bool(self._sheet.layout.channels) and self._decimal_mark == "."
+        dated = None
         for block in one_ahead(self._sheet.blocks(as_numbers=has_point, progress=progress)):
             self._note(block.layout)
+            if block.layout.day and block.layout is not dated:
+                self._days.start((dated := block.layout).day)
             self.report.reject("the row has more cells than there are headings, or is cut short", block.misfits)
             self.report.rows += len(block.lines)
-            for number, group in enumerate(block.layout.groups):
-                yield from self._long(block) if block.layout.tag_columns else self._wide(block, group, number)
+            yield from self._of_block(block)
+        self._labels.judge(self.report)
         for heading, column in self._qualities.items():
             self.report.describe(" ".join(filter(None, (f"quality in {shown(heading)}", column.reading))))
+
+    def _of_block(self, block: Block) -> Iterator[Readings]:
+        encoded = {column: as_text(block.cells[column]).dictionary_encode() for column, _ in block.layout.label_columns}
+        repeats = Repeats(self._sheet.name, block.layout, self._sheet.position_word)
+        for number, group in enumerate(block.layout.groups):
+            for readings in self._long(block) if block.layout.tag_columns else self._wide(block, group, number):
+                rows = block.lines.searchsorted(readings.lines) if encoded else None
+                for column, is_sure in block.layout.label_columns:
+                    labels = encoded[column].take(rows)
+                    self._labels.note(readings, block.layout.labels[column], labels, is_sure=is_sure)
+                yield repeats.new_among(readings)
 
     def _note(self, layout: Layout) -> None:
         if layout is not self._layout:
@@ -61,6 +80,8 @@ class Table:
             self.report.describe(layout.shape)
             if len(layout.groups) == 1:
                 self.report.describe("times in " + " and ".join(headings).replace('""', "the unnamed column"))
+            if layout.day:
+                self.report.describe(f"the date {shown(layout.day)} from above the rows")
             if layout.tag_columns:
                 self.report.describe(
                     "values in " + " or ".join(shown(layout.labels[each]) for each in layout.value_columns)
@@ -118,7 +139,9 @@ class Table:
                 raise InputError(problem)
 
     def _times(self, block: Block, group: Group, series: Integers, is_due: Flags) -> Integers:
-        stamps = parse_times(_time_cells(block, group), lambda: self._date_order)
+        cells = _time_cells(block, group)
+        stamps = parse_times(cells, lambda: self._date_order)
+        is_due = is_due & ~self._days.complete(block, cells, stamps, series)
         if any(_IN_UTC.search(block.layout.labels[column]) for column in group.times):
             stamps.is_zoned[:] = True
         self.report.reject("the row has no readable time", block.lines[is_due & (stamps.times == NO_TIME)])
@@ -199,7 +222,7 @@ class Table:
 
     @cached_property
     def _date_order(self) -> DateOrder:
-        columns = (_time_cells(block, group) for block in self._sheet.blocks() for group in block.layout.groups)
+        columns = (cells for block in self._sheet.blocks() for cells in _dates(block))
         order = self._options.date_order or proven_date_order(map(as_text, columns), self._sheet.name)
         self.report.describe(f"{order} dates")
         return order
@@ -246,7 +269,10 @@ def _rows(block: Block, rows: Integers, leaving: tuple[int, ...] = ()) -> Block:
 
 
 def _time_cells(block: Block, group: Group) -> Cells:
-    if len(group.times) == 1:
-        return block.cells[group.times[0]]
-    dates, *clocks = (trimmed(as_text(block.cells[column])) for column in group.times)
-    return pc.binary_join_element_wise(pc.replace_substring_regex(dates, MIDNIGHT, ""), *clocks, " ")
+    return joined_times(group.times, block.layout.labels, block.cells, group.packed)
+
+
+def _dates(block: Block) -> Iterator[Cells]:
+    yield from (_time_cells(block, group) for group in block.layout.groups)
+    if block.layout.day:
+        yield pa.array([block.layout.day])

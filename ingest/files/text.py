@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
 
+from ingest.files.code_pages import likeliest_code_page
 from physics.errors import InputError
 
 LONGEST_LINE = 1_000_000
@@ -29,7 +30,6 @@ _OTHER_FORMATS = {
 }
 # Readings with their times shrink to a twentieth at best. A file that unpacks to far more holds something else.
 _MOST_PACKING, _UNPACKED_UNCHECKED = 200, 50_000_000
-_LEGACY_ENCODINGS = ("cp1252", "cp1250", "cp1251", "cp850", "mac_roman", "gb18030", "cp932")
 
 
 @contextmanager
@@ -45,7 +45,7 @@ def _binary(path: Path) -> Iterator[IO[bytes] | gzip.GzipFile]:
 
 
 def detect_encoding(path: Path, expected_words: Collection[str] = ()) -> str:
-    """A legacy code page leaves no mark, so the one in which most ``expected_words`` appear is taken."""
+    """``expected_words`` help to tell the code pages apart."""
     if path.exists() and not (path.is_file() or path.is_dir()):
         raise InputError(f"{path}: is a pipe or a device, and input is read more than once. Save it as a file first.")
     with _binary(path) as stream:
@@ -61,12 +61,8 @@ def detect_encoding(path: Path, expected_words: Collection[str] = ()) -> str:
     try:
         codecs.getincrementaldecoder("utf-8")().decode(sample)
     except UnicodeDecodeError:
-        return max(_LEGACY_ENCODINGS, key=lambda name: _count(expected_words, sample.decode(name, "replace")))
+        return likeliest_code_page(sample, expected_words)
     return "utf-8"
-
-
-def _count(words: Collection[str], text: str) -> int:
-    return sum(word in text for word in words if not word.isascii())
 
 
 def check_unpacking(name: object, packed: int, unpacked: int) -> None:
@@ -89,3 +85,12 @@ def text_blocks(
             check_unpacking(path, raw.tell(), stream.tell())
             on_share(raw.tell() / max(path.stat().st_size, 1))
             yield block + rest
+
+
+def text_pieces(path: Path, encoding: str, size: int) -> Generator[str, None, None]:
+    """The file in pieces of ``size`` characters, for a format that has no lines."""
+    with _binary(path) as stream, io.TextIOWrapper(stream, encoding, errors="replace") as text:
+        while piece := text.read(size):
+            raw: Any = getattr(stream, "fileobj", stream)
+            check_unpacking(path, raw.tell(), stream.tell())
+            yield piece

@@ -23,6 +23,8 @@ from physics.errors import InputError
 SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 BLOCK_SIZE = 8_000_000
 _LINES_SEARCHED = 100
+# Rows that are not all full are split in Python: so many characters at a time, and filled up to so many cells.
+_RAGGED_SIZE, _RAGGED_CELLS = 200_000, 1_000_000
 _NO_LINES = np.zeros(0, np.int64)
 
 
@@ -79,10 +81,10 @@ class TextSheet:
         # A decimal comma splits rows too, but never the headings.
         return max(tables, key=lambda each: (len(each[1].layout.channels), len(each[1].layout.headings)))
 
-    def _table(self, lines: Sequence[str], separator: str) -> Found | None:
+    def _table(self, lines: Sequence[str], separator: str, *, is_first: bool = True) -> Found | None:
         rows = [[trimmed_text(cell) for cell in split_line(line, separator)] for line in lines]
         try:
-            return find_table(self.name, rows, self._options, self._titles)
+            return find_table(self.name, rows, self._options, self._titles, is_first=is_first)
         except InputError:
             # What is unclear in a table that names no tag, such as a shift log, does not matter.
             if not self._options.tags or any(map(self._options.names.columns, [*rows, self._titles])):
@@ -103,7 +105,9 @@ class TextSheet:
                 first_line += len(block.lines)
                 yield block
             elif text:
-                layout, first_line, held = yield from self._ragged_blocks(layout, text, first_line)
+                held = ""
+                for piece in _pieces(text):
+                    layout, first_line, held = yield from self._ragged_blocks(layout, held + piece, first_line)
         if held.count("\n") > 1:
             yield Block(layout, _NO_LINES, _columns(layout, []), np.arange(1, held.count("\n")) + first_line)
 
@@ -144,11 +148,14 @@ class TextSheet:
             yield block
             if stop == len(lines):
                 return layout, first_line + stop, ""
+            if len(block.lines) >= _most_rows(layout):
+                at = stop
+                continue
             following = [
                 lines[stop],
                 *takewhile(partial(self._is_row, layout), lines[stop + 1 : stop + _LINES_SEARCHED]),
             ]
-            found = self._table(following, self.separator)
+            found = self._table(following, self.separator, is_first=False)
             if found is None and stop + len(following) == len(lines) and len(following) < _LINES_SEARCHED:
                 return layout, first_line + stop, "\n".join(following) + "\n"
             if found is None and any(map(trimmed_text, following[1:])) and len(following) == _LINES_SEARCHED:
@@ -162,12 +169,13 @@ class TextSheet:
         self, layout: Layout, lines: list[str], start: int, first_line: int, *, is_whole: bool
     ) -> tuple[Block, int]:
         """The rows from ``start`` on, and where they end."""
-        width, rows, kept, misfits, stop = len(layout.headings), [], [], [], len(lines)
+        width, rows, kept, misfits, stop = len(layout.headings), list[list[str]](), [], [], len(lines)
+        most = _most_rows(layout)
         for at in range(start, len(lines)):
             row = split_line(lines[at], self.separator)
             if not any(map(trimmed_text, row)) or lines[at].startswith("#"):
                 continue
-            if self._is_headings(layout, row):
+            if len(rows) >= most or self._is_headings(layout, row):
                 stop = at
                 break
             # A last line that stops short without a line end was cut off, perhaps inside a number.
@@ -175,7 +183,7 @@ class TextSheet:
             if is_cut or any(map(trimmed_text, row[width:])):
                 misfits.append(first_line + at)
             else:
-                rows.append(row + [""] * (width - len(row)))
+                rows.append(row)
                 kept.append(first_line + at)
         return Block(layout, np.array(kept, np.int64), _columns(layout, rows), np.array(misfits, np.int64)), stop
 
@@ -199,4 +207,22 @@ def _mark(layout: Layout) -> str:
 
 
 def _columns(layout: Layout, rows: list[list[str]]) -> dict[int, Cells]:
-    return {column: pa.array([row[column] for row in rows], pa.string()) for column in layout.wanted}
+    """A short row's last cells are empty."""
+    longest, empty = max(map(len, rows), default=0), pa.repeat("", len(rows))
+    return {
+        at: pa.array([row[at] if at < len(row) else "" for row in rows], pa.string()) if at < longest else empty
+        for at in layout.wanted
+    }
+
+
+def _most_rows(layout: Layout) -> int:
+    return _RAGGED_CELLS // len(layout.wanted)
+
+
+def _pieces(text: str) -> Iterator[str]:
+    """Of whole lines."""
+    start = 0
+    while start < len(text):
+        stop = text.find("\n", start + _RAGGED_SIZE) + 1 or len(text)
+        yield text[start:stop]
+        start = stop

@@ -1,5 +1,6 @@
 """Time stamps as historians and spreadsheets write them."""
 
+import re
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ingest.files.cells import Cells, as_text, cast_or_none, flags, matches, shown, trimmed
+from ingest.files.local_times import in_plain_form
 from ingest.files.options import DateOrder
 from ingest.readings import MICROSECONDS
 from physics.arrays import Flags, Floats, Integers
@@ -17,7 +19,7 @@ NO_TIME = np.iinfo(np.int64).min
 
 _DAY = 86_400 * MICROSECONDS
 _ENGLISH = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_MONTHS = {name: number for number, name in enumerate(_ENGLISH, 1)} | {"mrz": 3, "mai": 5, "okt": 10, "dez": 12}
+_MONTHS = {name: number for number, name in enumerate(_ENGLISH, 1)}
 _ZONE = r" ?(?P<utc>z|utc|gmt)?(?:(?P<sign>[-+])(?P<zone_hours>\d\d?):?(?P<zone_minutes>\d\d)?(?: utc)?)?"
 _CLOCK = (
     r"(?:(?:t|[ _]+|, *| - )(?P<hour>\d\d?)[:.](?P<minute>\d\d)(?:[:.](?P<second>\d\d)(?:[.,:](?P<fraction>\d{1,9}))?)?"
@@ -31,12 +33,29 @@ _CALENDAR_FORMS = (
     _EITHER_ORDER,
     rf"{_WEEKDAY}(?P<day>\d\d?)\.?[- /]?{_MONTH_NAME}[- /]?{_YEAR}{_CLOCK}",
     rf"{_WEEKDAY}{_MONTH_NAME} (?P<day>\d\d?),? {_YEAR}{_CLOCK}",
-    r"(?P<year>(?:19|20)\d\d)(?P<month>\d\d)(?P<day>\d\d)[t _]?(?P<hour>\d\d)(?P<minute>\d\d)(?P<second>\d\d)?" + _ZONE,
 )
+# Digits alone are times only in a column that is known to hold times. As seconds since 1970, yyyymmddhh would lie
+# after 2032.
+_PACKED_DATE = r"(?P<year>199\d|20[0-4]\d)(?P<month>0[1-9]|1[0-2])(?P<day>0[1-9]|[12]\d|3[01])"
+_PACKED_HOUR = _PACKED_DATE + r"[t _]?(?P<hour>[01]\d|2[0-4])"
+_PACKED_FORMS = (
+    r"(?P<year>(?:19|20)\d\d)(?P<month>\d\d)(?P<day>\d\d)[t _]?(?P<hour>\d\d)(?P<minute>\d\d)(?P<second>\d\d)?" + _ZONE,
+    _PACKED_HOUR,
+    _PACKED_DATE + _CLOCK,
+)
+_CLOCK_ALONE = r"\d\d?:\d\d(?::\d\d(?:[.,:]\d{1,9})?)?(?: ?[ap]\.?m\.?)?"
+# What needs no rewriting: digits and their marks, and the words that the forms know.
+_PLAIN = rf"(?:[-+\d:/,_ tz]|\.\d|[ap]m$|utc|gmt|(?:{'|'.join(_ENGLISH)})\b)*"
+# Rewriting is slow, and most text that is no time does not start as one does.
+_TWO_NUMBERS = r"^\D*\d{1,4}(?:[-/.: ]|h\d|[^\x00-\x7f])\D*\d|\d ?[時时点시]$|^[\x{FF10}-\x{FF19}]"
 # Excel's days from 1899-12-30, and seconds to nanoseconds from 1970, are told apart by their size.
 # Eighteen digits are the ticks of Windows, which count from other dates.
 _EXCEL_DAYS, _EPOCH = r"[2-7]\d{4}(?:[.,]\d+)?", r"(?:\d{9,10}|\d{12,13}|\d{15,16}|\d{19})(?:[.,]\d+)?"
 _WHOLE_EPOCH = r"1\d{9}(?:\d{3}){0,3}"
+_WRITTEN_TIME, _ANY_TIME = (
+    re.sub(r"\?P<\w+>", "?:", "|".join(forms))
+    for forms in (_CALENDAR_FORMS, (*_CALENDAR_FORMS, *_PACKED_FORMS, _EXCEL_DAYS, _EPOCH))
+)
 _EXCEL_1970 = 25_569
 _SET_DATE_ORDER = 'Add date_order = "day-first" or date_order = "month-first" at the top of the plant file.'
 
@@ -75,14 +94,24 @@ def _integers(cells: Cells) -> Integers:
 
 
 def _folded(cells: Cells) -> Cells:
-    return pc.replace_substring_regex(pc.ascii_lower(trimmed(cells)), r"[\s\x{00A0}\x{202F}]+", " ")
+    folded = pc.replace_substring_regex(pc.ascii_lower(trimmed(cells)), r"[\s\x{00A0}\x{202F}]+", " ")
+    is_local = ~matches(folded, _PLAIN)
+    if is_local.any():
+        is_local &= flags(pc.match_substring_regex(folded, _TWO_NUMBERS))
+    if not is_local.any():
+        return folded
+    return pc.replace_with_mask(folded, pa.array(is_local), in_plain_form(folded.filter(is_local)))
+
+
+def looks_like_clock(cells: Cells, *, or_zoned: bool = False) -> Flags:
+    """A time of day with no date."""
+    return matches(_folded(cells), _CLOCK_ALONE + (r" ?(?:z|utc|[-+]\d\d:?\d\d)?" if or_zoned else ""))
 
 
 def looks_like_time(cells: Cells, *, or_number: bool) -> Flags:
     """Numbers are times only in a column that is known to hold times."""
     folded = _folded(cells)
-    forms = (*_CALENDAR_FORMS, _EXCEL_DAYS, _EPOCH) if or_number else _CALENDAR_FORMS[:-1]
-    return np.asarray(np.logical_or.reduce([matches(folded, form) for form in forms]), dtype=bool)
+    return matches(folded, _ANY_TIME if or_number else _WRITTEN_TIME)
 
 
 def proven_date_order(blocks: Iterable[Cells], source: str, remedy: str = _SET_DATE_ORDER) -> DateOrder:
@@ -145,11 +174,14 @@ def parse_times(cells: Cells, date_order: Callable[[], DateOrder]) -> Stamps:
     for zone in (None, "UTC"):
         if (quick := cast_or_none(cells, pa.timestamp("us", zone))) is not None:
             return parse_times(quick, date_order)
-    if all(matches(each, _WHOLE_EPOCH).all() for each in (cells[:1], cells)):
+    if (
+        all(matches(each, _WHOLE_EPOCH).all() for each in (cells[:1], cells))
+        and not matches(cells[:50], _PACKED_HOUR).all()
+    ):
         return _counted(np.array(pc.cast(cells, pa.float64())))
     stamps = Stamps(np.full(len(cells), NO_TIME), np.zeros(len(cells), bool))
     left, rows = _folded(cells), np.arange(len(cells))
-    for form in _CALENDAR_FORMS:
+    for form in (*_CALENDAR_FORMS, *_PACKED_FORMS):
         parts = _Parts(left, form)
         if parts.matched.any():
             stamps.times[rows[parts.matched]], stamps.is_zoned[rows[parts.matched]] = _calendar(parts, date_order)

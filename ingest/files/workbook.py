@@ -1,22 +1,26 @@
 """The sheets of an Excel workbook, each written out as text, so that one reader understands both."""
 
-import csv
-import datetime as dt
+import json
+import os
 import re
+import subprocess
+import sys
 import zipfile
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 import pyarrow as pa
-from python_calamine import CalamineSheet, CalamineWorkbook
 
+from ingest.files import workbook_process
 from ingest.files.numbers import decimal_evidence
 from ingest.files.options import DecimalMark
 from physics.errors import InputError
 
 # A sheet is held in memory as a full rectangle, at 32 bytes a cell.
 MOST_CELLS = 20_000_000
+# The memory that unpacking may take, in bytes, and more for each byte of the file. A cell of readings takes 5 or
+# more bytes there, and 72 while it is unpacked.
+_LEAST_MEMORY, _MEMORY_PER_BYTE = 250_000_000, 18
 _CELL_PLACE = re.compile(rb"""<(?:\w+:)?c [^>]*?\br=["']([A-Z]{1,3})(\d{1,10})""")
 _ERROR_TYPE = re.compile(rb"""( t=)["']e["'](?=[^<>]*>)""")
 _XML_AT_ONCE = 4_000_000
@@ -69,42 +73,30 @@ def _column_number(letters: bytes) -> int:
 
 def write_sheets(path: Path, name: str, folder: Path, mark: DecimalMark | None) -> Iterator[tuple[str, Path]]:
     """Each sheet's name, and a text file whose lines are its rows."""
-    try:
-        with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as workbook:
-            for number, title in enumerate(workbook.sheet_names):
-                sheet, copy = workbook.get_sheet_by_index(number), folder / f"sheet-{number}.txt"
-                if sheet.start is not None:
-                    _write(sheet, copy, mark or _mark_of_text(sheet))
-                    yield title, copy
-    except (OSError, InputError, GeneratorExit, KeyboardInterrupt):
-        raise
-    except BaseException as error:  # a panic in the library is no Exception
-        raise InputError(f"{name}: the workbook is damaged, or has a password. Save it again without one.") from error
+    for number, title, texts in _unpack(path, name, folder):
+        # Some numbers may be stored as text, and the real ones must be written to match them.
+        own = mark or decimal_evidence([pa.array(texts, pa.string())]) or "."
+        table, copy = bytes.maketrans(workbook_process.MARK.encode(), own.encode()), folder / f"sheet-{number}.txt"
+        with copy.open("r+b") as file:
+            while block := file.read(_XML_AT_ONCE):
+                file.seek(-len(block), os.SEEK_CUR)
+                file.write(block.translate(table))
+        yield title, copy
 
 
-def _mark_of_text(sheet: CalamineSheet) -> DecimalMark:
-    """Some numbers may be stored as text, and the real ones must be written to match them."""
-    texts = {cell for row in sheet.iter_rows() for cell in row if isinstance(cell, str) and "," in cell}
-    return decimal_evidence([pa.array(texts, pa.string())]) or "."
-
-
-def _write(sheet: CalamineSheet, path: Path, mark: DecimalMark) -> None:
-    with path.open("w", encoding="utf-8", errors="replace", newline="") as file:
-        csv.writer(file, delimiter="\t", lineterminator="\n").writerows(
-            [_text(cell, mark) for cell in row] for row in sheet.iter_rows()
+def _unpack(path: Path, name: str, folder: Path) -> list[tuple[int, str, list[str]]]:
+    memory = max(_LEAST_MEMORY, _MEMORY_PER_BYTE * path.stat().st_size)
+    # With -P, its folder's numbers.py does not hide the standard library's.
+    command = [sys.executable, "-P", workbook_process.__file__, str(path), str(folder), str(memory)]
+    done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, check=False)
+    if done.returncode == 0:
+        sheets: list[tuple[int, str, list[str]]] = json.loads(done.stdout)
+        return sheets
+    if b"memory allocation" in done.stderr:
+        raise InputError(
+            f"{name}: takes over {memory // 10**6:,} MB to unpack, far more than its size explains. Delete any stray "
+            "cell far from the table, or save the sheet as CSV."
         )
-
-
-def _text(cell: Any, mark: DecimalMark) -> str:
-    if isinstance(cell, bool):
-        return str(int(cell))
-    if isinstance(cell, float):
-        if cell.is_integer() and abs(cell) < 1e19:
-            return str(int(cell))
-        # With three decimals it could be taken for thousands.
-        return (repr(cell) + "0" * (repr(cell)[-4:-3] == ".") * ("e" not in repr(cell))).replace(".", mark)
-    if isinstance(cell, dt.datetime):
-        # Excel counts in days, which miss a whole second by a little.
-        nearest = (cell + dt.timedelta(milliseconds=500)).replace(microsecond=0)
-        return str(nearest if abs(nearest - cell) <= dt.timedelta(milliseconds=5) else cell)
-    return " ".join(str(cell).split())
+    if done.returncode == 1:
+        raise OSError(done.stderr.decode(errors="replace").strip().rpartition("\n")[2])
+    raise InputError(f"{name}: the workbook is damaged, or has a password. Save it again without one.")

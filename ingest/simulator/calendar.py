@@ -14,6 +14,7 @@ from ingest.files.numbers import decimal_evidence, parse_numbers
 from ingest.files.options import ReadOptions
 from ingest.files.text import text_blocks
 from ingest.files.text_sheet import TextSheet, split_line
+from ingest.files.time_parts import joined_times
 from ingest.files.times import NO_TIME, parse_times, proven_date_order
 from ingest.readings import MICROSECONDS
 from physics.arrays import Floats
@@ -41,7 +42,9 @@ def read_calendar(path: Path, unit: str | None, load_column: str | None) -> Cale
     layout = sheet.layout
     rows = _rows_of_unit(path, _rows(path, sheet), layout, unit)
     column = _load_column(path, layout.headings, load_column)
-    time_cells = pa.array([" ".join(row[at] for at in layout.groups[0].times) for row in rows], pa.string())
+    times_in, _, packed = layout.groups[0]
+    parts = {at: pa.array([row[at] for row in rows], pa.string()) for at in times_in}
+    time_cells = joined_times(times_in, layout.labels, parts, packed)
     load_cells = pa.array([row[column] for row in rows], pa.string())
     remedy = "Save them as 2024-03-05."
     times = parse_times(time_cells, lambda: proven_date_order([time_cells], str(path), remedy)).times

@@ -166,7 +166,8 @@ class Table:
         if len(set(self._columns.values())) > 1:
             return {at: without_quantity(name) for at, name in names.items()}
         if len(set(names.values())) < len(names) and sum(map(bool, above)) > 1:
-            walls = list(accumulate([*above, *[""] * len(self._headings)], lambda left, own: own or left))
+            cells = [*above, *[""] * len(self._headings)]
+            walls = list(accumulate(cells, _own_or_left))
             return {at: f"{walls[at]} {name}".strip() for at, name in names.items()}
         return names
 
@@ -267,6 +268,10 @@ class Table:
         own = unit_in(heading) if not is_grid or re.search(r"(?<!\d)\s*[\[(]\D+[\])]$", heading) else None
         titles = [*self._titles, self._page.title] if self._page.is_sheet else self._titles
         return own or self._units[column] or stated_unit(titles, quantity)
+
+
+def _own_or_left(left: str, own: str) -> str:
+    return own or left
 
 
 def _is_of_readings(row: list[str]) -> bool:

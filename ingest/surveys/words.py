@@ -34,8 +34,8 @@ _SUMMARY = re.compile(
 _TUBE_NAME = re.compile(r"(?:tube|rohr|t)[ _#.-]*(?:no[. ]*)?\d+\w*")
 _COMPASS, _SIDE = r"(?:north|south|east|west)(?:ern)?|nord|süd|ost", r"front|rear|back|left|right|side|[lr]hs?|division"
 _WALL_NAME = re.compile(
-    rf"(?<![^\W_])(?:(?:(?:{_COMPASS}|{_SIDE})[ _-]*(?:hand[ _-]*)?){{1,3}}(?:water[ _-]?)?(?:wall|wand)|{_COMPASS}|roof|floor)"
-    r"(?![^\W_\d])|[前后後左右][侧側]?[墙牆壁]",
+    rf"(?<![^\W_])(?:(?:(?:{_COMPASS}|{_SIDE})[ _-]*(?:hand[ _-]*)?){{1,3}}(?:water[ _-]?)?(?:wall|wand)"
+    rf"|{_COMPASS}|roof|floor)(?![^\W_\d])|[前后後左右][侧側]?[墙牆壁]",
     re.IGNORECASE,
 )
 # An inspector marks the readings that matter most: "3.9*", "4.0 (pit)", "<3.0".

@@ -58,6 +58,8 @@ _SYMBOL_GROUPS = {
     "ksi": "ksi",
     "inHg": "inhg",
     "inch_H2O_60F": "inh2o inwc",
+    "mmHg": "mmhg",
+    "mmH2O": "mmwc",
     "percent": "% pct",
     "dimensionless": "1 -",
 }
@@ -81,7 +83,13 @@ _AMBIGUOUS = {
 _LOOKALIKES = str.maketrans({"º": "°", "″": '"', "−": "-", "⋅": "*"})
 _TEMPERATURE_SCALES = {"c": (1.0, ZERO_CELSIUS), "f": (RANKINE, ZERO_FAHRENHEIT)}
 _TEMPERATURE = re.compile(r"(?:deg)?([cf])|(c)elsius|(f)ahrenheit", re.IGNORECASE)
-_MARKED_PRESSURE = re.compile(r"([km]?pa|m?bar|psi|inhg|kgf?/cm2)[ _]?\(?(g|gauge|a|abs|absolute)\)?", re.IGNORECASE)
+_MARKED_PRESSURE = re.compile(
+    r"([km]?pa|m?bar|psi|inhg|mmhg|inwc|mmwc|kgf?/cm2)[ _]?\(?(g|gauge|a|abs|absolute)\)?", re.IGNORECASE
+)
+# A column of mercury or water, as in "IN HG" or "mm W.C.", which would else be a length times a hectogram.
+_COLUMN = re.compile(
+    r"^(?:(?P<mm>mm)|in|inch|inches|\")\.?[ _-]?(?:of )?(?:(?P<mercury>hg)|h2o|w\.?[cgs]\.?)", re.IGNORECASE
+)
 _FACTOR = re.compile(r"(inh2o|[^\W\d_]+|[%\"1])(?:\^?(-?[1-4]))?[ *.·-]*", re.IGNORECASE)
 _QUANTITY = re.compile(
     r"(?:(?:(?P<whole>\d+)[ -])?(?P<above>\d+)/(?P<below>[1-9]\d*)"
@@ -176,6 +184,9 @@ def _number(text: str) -> float:
 
 def _tidy(text: str) -> str:
     spelling = unicodedata.normalize("NFKC", text.translate(_LOOKALIKES)).replace("**", "^").replace("−", "-")
+    spelling = _COLUMN.sub(
+        lambda it: ("mm" if it["mm"] else "in") + ("Hg" if it["mercury"] else "WC"), spelling.strip()
+    )
     return re.sub(r"(?:°|(?<![a-z])deg(?:rees?)?\.?)[ _]?(?=[cfkr])", " deg", spelling, flags=re.IGNORECASE).strip()
 
 

@@ -6,7 +6,7 @@ from collections import Counter, deque
 from importlib.resources import files
 from pathlib import Path
 
-from ingest.files.columns import split_heading
+from ingest.files.columns import TagNames, split_heading, without_value_word
 from ingest.files.opening import open_sheets
 from ingest.files.options import ReadOptions
 from ingest.files.table import Table
@@ -32,10 +32,17 @@ def _tag_lines(data_file: Path) -> str:
         if sheet.layout.tag_columns:
             deque(table.readings(), 0)  # its names are in its rows
         series |= table.report.series
-    bare = Counter(split_heading(heading)[0] for heading in series)
-    names = {heading: name if bare[name := split_heading(heading)[0]] == 1 else heading for heading in series}
+    bare = Counter(map(_bare_name, series))
+    names = {heading: name if bare[name := _bare_name(heading)] == 1 else heading for heading in series}
     units = {names[heading]: unit.text if unit else UNIT_TO_FILL_IN for heading, unit in series.items()}
     return "".join(f"{_key(name)} = {{ unit = {_quoted(unit)} }}\n" for name, unit in units.items())
+
+
+def _bare_name(heading: str) -> str:
+    """The shortest name by which the heading is still found."""
+    name = split_heading(heading)[0]
+    shorter = without_value_word(name)
+    return shorter if shorter != name and TagNames({shorter: shorter}).find(heading) else name
 
 
 def _key(name: str) -> str:

@@ -54,7 +54,7 @@ VARIANTS = {
     "windows line ends": CLEAN.replace("\n", "\r\n"),
     "mac line ends": CLEAN.replace("\n", "\r"),
     "no last line end": CLEAN.strip(),
-    "full-width digits": CLEAN.replace("541.25", "５４１．２５"),  # noqa: RUF001
+    "full-width digits": CLEAN.replace("541.25", "５４１．２５"),
     "tabs": CLEAN.replace(",", "\t"),
     "european": "sep=;\nZeit;T;Drück\n15.03.2024 14:30;541,25;1.800\n15.03.2024 14:31;-2,5;1.801,5\n",
     "quoted thousands": CLEAN.replace("1800", '"1,800"').replace("1801.5", '"1,801.5"'),

@@ -271,7 +271,7 @@ def test_a_reading_of_bad_quality_is_a_counted_gap(read, content, options):
         (long("Tag,Time,Value [degF]", "{tag},{time},{value}"), "is in degF here"),
         (f"Unit,°F\nTime,T_OUT\n{FIRST},1005\n", "is in °F here"),
         (long("Tag,Time,Value (min),Value (max)", "{tag},{time},1,2"), "several columns of values"),
-        ("Date,Time,T_OUT\n" + "".join(f"2024-03-15,00{at}5,540\n" for at in range(6)), "no time of day"),
+        ("Date,Time,T_OUT\n" + "".join(f"2024-03-15,{at},540\n" for at in range(4)), "no time of day"),
         ("time,T_OUT\n24-03-13 23:00,540\n24-03-14 00:00,540\n", "two-digit year"),
         ("time\tT_OUT\n13.03.2024 00:00\t1.010\n", "numbers are ambiguous"),
         ("time,T_OUT\n638458848000000000,540\n", 'no table of readings.*starts with "638458848'),
