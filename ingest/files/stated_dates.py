@@ -6,12 +6,13 @@ from collections.abc import Iterable, Sequence
 import pyarrow as pa
 
 from ingest.files.cells import shown
-from ingest.files.times import looks_like_time
+from ingest.files.times import NO_TIME, parse_times
 from physics.errors import InputError
 
 _DATE = re.compile(
     r"(?<!\d)(?:\d{4}[-/.年년] ?\d\d?[-/.月월] ?\d\d?[日일]?|\d\d?[-/.]\d\d?[-/.](?:\d{4}|\d\d)"
-    r"|\d\d?\.?[- /]?[^\W\d_]{3,9}\.?[- /]?(?:\d{4}|\d\d)|[A-Za-z]{3,9}\.? \d\d?,? \d{4}|(?:19|20)\d{6})(?![\d:])"
+    # A tag such as 10MAY10CT001 holds no date.
+    r"|\b\d\d?\.?[- /]?[^\W\d_]{3,9}\.?[- /]?(?:\d{4}|\d\d)\b|[A-Za-z]{3,9}\.? \d\d?,? \d{4}|(?:19|20)\d{6})(?![\d:])"
 )
 # What stands before a date that is not that of the readings.
 _OF_SOMETHING_ELSE = re.compile(
@@ -31,7 +32,11 @@ def dates_in(lines: Iterable[str]) -> list[str]:
         for match in _DATE.finditer(line[:1000])
         if not _OF_SOMETHING_ELSE.search(line[: match.start()])
     ]
-    is_date = looks_like_time(pa.array(found, pa.string()), or_number=True)
+    if not found:
+        return []
+    cells = pa.array(found, pa.string())
+    stamps = parse_times(cells, lambda: "day-first").times, parse_times(cells, lambda: "month-first").times
+    is_date = (stamps[0] != NO_TIME) | (stamps[1] != NO_TIME)
     return list(dict.fromkeys(date for date, flag in zip(found, is_date, strict=True) if flag))
 
 

@@ -46,7 +46,9 @@ IN_PARTS = {
     "frame": pd.DataFrame([{"Date": t.date(), "Hour": t.hour, "T_OUT": v} for t, v in HOURLY["T_OUT"].items()]),
     "date in a title": hourly("Log of 15 March 2024,printed 2024-04-02\nTime,T_OUT", "{0:%H:%M},{value}"),
     "date in a cell": hourly("Date:,3/15/2024\n\nTime,T_OUT", "{0:%I:%M %p},{value}"),
-    "date among headings": hourly("Date,T_OUT\n15.03.2024,PV\nTime,Steam\n,DEGC", "{0.hour}:00,{value}"),
+    "date among headings": hourly(
+        "Date,T_OUT,10MAY10CT001,20LBA10\n15.03.2024,PV\nTime,Steam\n,DEGC", "{0.hour}:00,{value}"
+    ),
     "date on its first row": "Date,Time,T_OUT\n2024-03-15,22:00,530\n,23:00,531\n2024-03-16,0:00,532\n,1:00,533\n",
     "date on one row": "Date,Time,T_OUT\n2024-03-15,22:00,530\n,23:00,531\n,0:00,532\n,1:00,533\n",
     "date in the first stamp": "Time,T_OUT\n2024-03-15 22:00,530\n23:00,531\n00:00,532\n01:00,533\n",
