@@ -81,3 +81,7 @@ def report(fleet: Fleet, dossiers: Sequence[Dossier], formats: Formats, now: flo
 
 def login_page(*, was_refused: bool, then: str = "/") -> str:
     return _templates.get_template("login.html").render(was_refused=was_refused, then=then)
+
+
+def busy_page(message: str) -> str:
+    return _templates.get_template("busy.html").render(message=message)

@@ -1,5 +1,6 @@
 """The application: routes behind the gate, with documentation that needs no internet."""
 
+from anyio import CapacityLimiter
 from fastapi import APIRouter, Depends, FastAPI
 from fastapi.security import HTTPBearer
 from fastapi_offline import FastAPIOffline
@@ -12,6 +13,7 @@ from service.api.gate import Gate
 from service.api.pages import alerts as alert_pages
 from service.api.pages import component, data, entrance, overview, whatif
 from service.api.pages.frame import Newest
+from service.api.queues import Queues
 from service.api.routes import (
     advice,
     alerts,
@@ -41,7 +43,7 @@ def create_application(service: Service, access: Access) -> FastAPI:
     )
     application.state.service, application.state.access = service, access
     access.recall_ended_sessions(service.store)
-    application.state.newest = Newest()
+    application.state.newest, application.state.health_threads = Newest(), CapacityLimiter(2)
     # The gate checks the token. This only tells the documentation that there is one.
     documented = [Depends(HTTPBearer(auto_error=False))] if access.tokens else []
     versioned = APIRouter(prefix="/api/v1", dependencies=documented)
@@ -54,6 +56,8 @@ def create_application(service: Service, access: Access) -> FastAPI:
     for module in (entrance, overview, component, alert_pages, whatif, data):
         application.include_router(module.router, include_in_schema=False)
     application.webhooks.post("alert")(alert)
+    # The last to be added comes first, so a request without a token takes no place in a queue.
+    application.add_middleware(Queues)
     application.add_middleware(Gate, access=access)
     handle_errors(application)
     return application

@@ -29,6 +29,11 @@ class ErrorReply(BaseModel):
 
 
 ERROR_REPLIES: dict[int | str, dict[str, Any]] = {
+    429: {
+        "model": ErrorReply,
+        "description": "Too many requests of this kind are waiting. Never for posted readings or the health check.",
+        "headers": {"Retry-After": {"description": "The seconds to wait.", "schema": {"type": "integer"}}},
+    },
     "4XX": {"model": ErrorReply, "description": "The request cannot be carried out."},
     "5XX": {"model": ErrorReply, "description": "The service cannot do its work; 507 is a full disk."},
 }

@@ -3,6 +3,7 @@
 import datetime as dt
 from typing import Annotated, Literal
 
+from anyio import to_thread
 from fastapi import APIRouter, HTTPException, Path, Request, Response
 from fastapi.responses import PlainTextResponse
 from pydantic import BaseModel, Field
@@ -49,9 +50,9 @@ class PlantState(BaseModel):
 
 @open_router.head("/healthz", include_in_schema=False)
 @open_router.get("/healthz", responses={503: {"model": Health, "description": "It is failing."}})
-def get_health(service: TheService, response: Response) -> Health:
+async def get_health(request: Request, service: TheService, response: Response) -> Health:
     """Needs no token."""
-    found = health(service)
+    found = await to_thread.run_sync(health, service, limiter=request.app.state.health_threads)
     response.status_code = 503 if found.status == "failing" else 200
     return found
 
