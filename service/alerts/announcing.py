@@ -14,6 +14,7 @@ from physics.errors import listing
 from physics.units.constants import HOUR
 from service.alerts import records
 from service.alerts.addresses import severities_wanted
+from service.plant.alert_rules import TOLD_DIRECTLY
 from service.plant.plant import Plant
 from service.store import tables
 
@@ -67,7 +68,8 @@ def announce(connection: Connection, plant: Plant, now: float) -> None:
         is_quiet = is_silenced(alert, silences)
         if is_quiet and alert["state"] == "firing":
             continue
-        news = _news(wanted, alert, is_quiet, now)
+        is_told_directly = alert["rule"] in TOLD_DIRECTLY and alert["subject"].startswith("service:")
+        news = [] if is_told_directly else _news(wanted, alert, is_quiet, now)
         told = [*alert["told"], *(news[0].destinations if news else ())] if alert["state"] == "firing" else []
         records.set_fields(connection, alert["id"], due=None, told=told, was_announced=True)
         for each in news:

@@ -23,6 +23,8 @@ _LONGEST_ASKED_WAIT = 6 * HOUR
 _PATIENCE = 2.0
 
 _columns = tables.deliveries.c
+# Attempts that the store has yet to take. On a full disk a message would otherwise be sent again and again.
+_unrecorded: dict[tuple[str, str], Attempt] = {}
 
 
 def deliver(store: Store, destination: str, channel: Channel, is_stopping: Callable[[], bool] = lambda: False) -> int:
@@ -34,13 +36,16 @@ def deliver(store: Store, destination: str, channel: Channel, is_stopping: Calla
             if message is None or not _is_in_force(connection, destination, channel):
                 break
             body = with_ended_incidents(connection, message) if channel.keeps_incidents else message["body"]
-        attempt = channel(message["message_id"], body, is_stopping)
+        key = message["message_id"], destination
+        attempt = _unrecorded.get(key) or channel(message["message_id"], body, is_stopping)
         if attempt.is_unreachable and is_stopping():
             break
+        _unrecorded[key] = attempt
         with store.writing() as connection:
             # What went to an address that has been corrected meanwhile still waits for the new one.
             if _is_in_force(connection, destination, channel):
                 _record(connection, message, attempt, time.time())
+        del _unrecorded[key]
         arrived += attempt.error is None
         if attempt.error and abs(time.time() - started) > _PATIENCE:
             break

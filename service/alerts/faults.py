@@ -1,6 +1,6 @@
 """Alerts on the service itself. They go by the clock, because they are about readings that do not come in time."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import NamedTuple
 
@@ -31,13 +31,14 @@ class Fault(NamedTuple):
 
 
 def needed_writes(
-    connection: Connection, plant: Plant, now: float, *, is_catching_up: bool
+    connection: Connection, plant: Plant, now: float, *, is_catching_up: bool, others: Iterable[Fault] = ()
 ) -> list[Callable[[Connection], None]]:
     """What brings the service's alerts into line with its faults. Nearly always that is nothing.
 
     While the sources catch up after a start, old data is not yet a fault.
     """
     found = [*_failing_jobs(connection), *_silent_feed(connection, plant, now), *_clocks_ahead(connection, plant, now)]
+    found += others
     faults = {(each.rule, f"service:{each.name}"): each for each in found if each.rule in plant.service_rules}
     columns = tables.alerts.c
     query = select(tables.alerts).where(columns.ended.is_(None), columns.subject.startswith("service:"))

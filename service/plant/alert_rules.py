@@ -17,6 +17,7 @@ from service.plant.members import Member
 from service.plant.problems import as_written
 
 _DEFAULT_HYSTERESIS = 0.01
+_BLIND = "Until that is mended, do not rely on readings being stored or on alarms being raised."
 
 
 class ServiceRule(NamedTuple):
@@ -40,7 +41,15 @@ SERVICE_RULES = {
     ),
     "source-down": ServiceRule("A source is down", "Check the source and the network to it.", MINUTE / 2),
     "job-failing": ServiceRule("A job of the service keeps failing", "See the service's log.", 5 * MINUTE),
+    "disk-filling": ServiceRule("The disk is filling", "Free some space before readings are refused.", 0.0),
+    "disk-full": ServiceRule("The disk is full", f"{_BLIND} Free some space.", 0.0, "critical"),
+    "store-failing": ServiceRule("The store is failing", f"{_BLIND} Check its disk and its database.", 0.0, "critical"),
+    "store-lost": ServiceRule("The store is lost", f"{_BLIND} Move it back, or restore a backup.", 0.0, "critical"),
 }
+# The others came later, so a plant file may have a rule of its own by such a name.
+_RESERVED = ("no-data", "source-down", "job-failing")
+# The messages of these cannot rely on the queue, which is in the store.
+TOLD_DIRECTLY = ("disk-full", "store-failing", "store-lost")
 
 
 class AlertTable(Section):
@@ -96,7 +105,8 @@ class RuleBook:
         if (identity := (table.id, table.component, table.tag)) in self._seen:
             raise ValueError("this id is repeated. Give each rule its own.")
         self._seen.add(identity)
-        if table.id in SERVICE_RULES:
+        is_own = table.id not in _RESERVED and (table.metric or table.tag or table.component)
+        if table.id in SERVICE_RULES and not is_own:
             self._change_service_rule(table)
         elif table.metric or (table.tag and table.id not in self._built_in):
             self._add(table)

@@ -6,12 +6,11 @@ from typing import Literal
 from pydantic import BaseModel, Field
 
 from service.alerts.faults import DELIVERY_JOB, EXPORT_JOB, SOURCE_JOB
+from service.alerts.store_faults import LEAST_FREE
 from service.running.service import RELOAD, Service
 from service.store.database import Store, get_fact
 from service.store.errors import StoreError
 from service.store.opening import DATABASE_FILE, MARKER_FILE
-
-_LEAST_FREE_BYTES = 10_000_000
 
 
 class Health(BaseModel):
@@ -41,9 +40,8 @@ def _store_health(store: Store) -> Literal["ok", "unreadable", "unwritable", "fu
     try:
         with store.reading() as connection:
             get_fact(connection, "id")
-            # An open database goes on working after its file is deleted, and keeps nothing.
             (store.folder / (DATABASE_FILE if store.is_sqlite else MARKER_FILE)).stat()
             free = shutil.disk_usage(store.folder).free
     except StoreError:
         return "unreadable"
-    return "full" if free < _LEAST_FREE_BYTES else "unwritable" if store.write_failure else "ok"
+    return "full" if free < LEAST_FREE else "unwritable" if store.write_failure else "ok"

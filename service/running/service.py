@@ -35,6 +35,7 @@ from service.running.pacing import Pacing
 from service.running.polling import Poller, check_setup
 from service.running.reports import write_report
 from service.running.scheduler import Scheduler
+from service.running.store_watch import StoreWatch
 from service.store import tables
 from service.store.assessments import StoredAssessment, Trigger
 from service.store.compaction import compact
@@ -75,6 +76,7 @@ class Service:
         self.rejects: deque[str] = deque(maxlen=_REJECTS_KEPT)
         self._stamp = self._file_stamp()
         self._adopt(load_plant(plant_file))
+        self._store_watch = StoreWatch(store, self.plant, lambda name: self.channels.get(name), self.is_stopping)
 
     def start(self) -> None:
         self.scheduler.start()
@@ -204,6 +206,7 @@ class Service:
             ("report", _ON_SCHEDULE, partial(self._on_schedule, "report", self._report_job)),
             ("compaction", Pace(MINUTE), self._compaction_job),
             ("watchdog", Pace(1), self._watchdog_job),
+            ("store watch", Pace(1), lambda: self._store_watch.look(self.plant)),
             *((SOURCE_JOB + it.id, Pace(0.25, it.every, 1), partial(self._source_job, it.id)) for it in plant.sources),
             *((EXPORT_JOB + it.id, Pace(1, it.every, 1), partial(self._export_job, it.id)) for it in plant.exports),
             *((DELIVERY_JOB + it.name, Pace(0.5), partial(self._delivery_job, it.name)) for it in plant.destinations),
@@ -287,13 +290,14 @@ class Service:
         is_catching_up = any(
             not job.has_run for name, job in self.scheduler.jobs.items() if name.startswith(SOURCE_JOB)
         )
+        needed_writes = partial(faults.needed_writes, is_catching_up=is_catching_up, others=self._store_watch.faults)
         with self.store.reading() as connection:
-            writes = faults.needed_writes(connection, plant, now, is_catching_up=is_catching_up)
+            writes = needed_writes(connection, plant, now)
             is_due = is_anything_due(connection, now)
         if not (writes or is_due or self.store.write_failure or time.monotonic() > self._last_write + _HEARTBEAT):
             return None
         with self.store.writing() as connection:
-            for write in faults.needed_writes(connection, plant, now, is_catching_up=is_catching_up):
+            for write in needed_writes(connection, plant, now):
                 write(connection)
             announce(connection, plant, now)
             set_fact(connection, "heartbeat", now)

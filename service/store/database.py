@@ -3,6 +3,7 @@
 import errno
 import json
 import threading
+import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,11 +11,12 @@ from typing import Any
 
 from sqlalchemy import URL, Connection, Engine, Table, create_engine, event, func, select
 from sqlalchemy.dialects import postgresql, sqlite
-from sqlalchemy.exc import DBAPIError
+from sqlalchemy.exc import DataError, DBAPIError, IntegrityError
 
 from service.store import tables
 from service.store.errors import StoreError
 from service.store.piece_files import PieceFiles
+from service.store.soundness import OpenFiles, Spell, with_failure
 
 _WRITER_LOCK = 0x626C_0001
 _PATIENCE = 60
@@ -27,14 +29,20 @@ class Store:
         self.is_sqlite = self.engine.dialect.name == "sqlite"
         # Why the last write failed, if it did.
         self.write_failure: str | None = None
+        self.open_files = OpenFiles(Path(str(url.database)) if self.is_sqlite else None)
+        # The database's latest, in reading too.
+        self.failures: Spell | None = None
         # SQLite's own wait for a lock is a slow poll.
         self._writer = threading.Lock()
 
     def close(self) -> None:
         self.engine.dispose()
+        self.open_files.forget()
 
     @contextmanager
     def reading(self) -> Iterator[Connection]:
+        # A new connection would put an empty database in the place of a lost one.
+        self.open_files.require()
         with self.explaining("read"), self.engine.connect() as connection:
             if self.is_sqlite:
                 connection.exec_driver_sql("BEGIN")
@@ -47,12 +55,15 @@ class Store:
         """What was written is on the disk when this ends without an error, and else none of it is."""
         with self._writer:
             try:
+                self.open_files.require()
                 with self.explaining("written"), self.engine.begin() as connection:
                     if self.is_sqlite:
                         connection.exec_driver_sql("BEGIN IMMEDIATE")
+                        self.open_files.remember()
                     else:
                         connection.execute(select(func.pg_advisory_xact_lock(_WRITER_LOCK)))
                     yield connection
+                self.open_files.require()
             except StoreError as error:
                 self.write_failure = str(error)
                 raise
@@ -70,7 +81,10 @@ class Store:
                 words in reason for words in ("disk is full", "No space left")
             )
             advice = "Free some space on its disk." if is_full else "Check its disk, its free space and its database."
-            raise StoreError(f"The store cannot be {action}: {reason}. {advice}", is_full=is_full) from error
+            failure = StoreError(f"The store cannot be {action}: {reason}. {advice}", is_full=is_full)
+            if isinstance(error, DBAPIError) and not isinstance(error, DataError | IntegrityError):
+                self.failures = with_failure(self.failures, str(failure), is_full, time.monotonic())
+            raise failure from error
 
 
 def _engine(url: URL) -> Engine:
