@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from boilerlife.api import outage_plan as outage_plan
     from boilerlife.api import to_si as to_si
     from boilerlife.api import what_if as what_if
+    from boilerlife.data_folder import DataFolder as DataFolder
     from physics.codes.asme_section_i import allowable_tube_pressure as allowable_tube_pressure
     from physics.codes.asme_section_i import required_tube_wall as required_tube_wall
     from physics.components.results import Assessment as Assessment
@@ -37,6 +38,7 @@ __version__ = VERSION
 _HOMES = {
     "Assessment": "physics.components.results",
     "ComponentResult": "physics.components.results",
+    "DataFolder": "boilerlife.data_folder",
     "Material": "physics.materials.material",
     "Plant": "service.plant.plant",
     "WhatIf": "service.advice.whatif",

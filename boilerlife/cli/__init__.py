@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from boilerlife.cli import advice, calc, demo, events, library, plant, simulation, store, surveys
+from boilerlife.cli import advice, calc, demo, events, imports, library, plant, simulation, store, surveys
 from boilerlife.cli.common import BAD_INPUT, FAILED
 from physics.errors import InputError
 from physics.version import VERSION
@@ -27,12 +27,19 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "survey": surveys.survey,
     "events": events.events,
     "import": store.import_,
+    "imports": imports.imports,
+    "undo": imports.undo,
+    "mark-bad": imports.mark_bad,
     "import-survey": surveys.import_survey,
+    "surveys": imports.surveys,
+    "withdraw-survey": imports.withdraw_survey,
     "pull": store.pull,
     "serve": store.serve,
     "test-alert": store.send_test_alert,
     "backup": store.backup,
     "restore": store.restore,
+    "verify": store.verify,
+    "rebuild": store.rebuild,
     "simulate": simulation.simulate,
     "materials": library.materials,
 }

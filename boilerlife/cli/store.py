@@ -1,7 +1,10 @@
-"""The commands that work on a data folder: import, pull, serve, backup, restore and test-alert."""
+"""The commands that work on a data folder: pull, serve, backup, restore, verify, rebuild and test-alert."""
 
+import signal
+import sys
 import time
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
@@ -27,6 +30,7 @@ def import_(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Files of readings; later correct earlier.")],
     data: DataFolder,
     as_json: AsJson = False,
+    preview: Annotated[bool, typer.Option("--preview", help="Only say what would be added and replaced.")] = False,
 ) -> None:
     """Add files to the stored history."""
     from dashboards.terminal.console import print_sections, print_wrapped, terminal
@@ -37,16 +41,19 @@ def import_(
 
     plant = load_plant(plant_file)
     with open_store(data, database_url(), create=True) as store, progress_bar() as show:
-        done = import_files(store, plant, files, show)
+        done = import_files(store, plant, files, show, is_preview=preview)
     if as_json:
-        counts = {name: getattr(done.receipt, name) for name in ("added", "corrected", "repeated")}
-        print_json(counts | {"warnings": done.warnings})
+        print_json(done.result.model_dump(mode="json"))
         return
     console = terminal()
     print_sections(console, (explain_file(plant, report) for report in done.reports))
-    for doubt in (*done.doubts, *done.strays):
+    for doubt in (*done.doubts, *done.strays, *done.spared, *done.result.replacement_lines(plant)):
         print_wrapped(console, doubt, "! ")
     print_wrapped(console, f"{data}: {_counts(done.receipt)}.")
+    number = done.receipt.import_id
+    print(
+        "Nothing is stored yet." if preview else f"To take import {number} back: boilerlife undo {number} --data {data}"
+    )
 
 
 def pull(
@@ -117,7 +124,7 @@ def backup(
     from service.store.backup import copy_store
     from service.store.opening import database_url, open_store
 
-    with open_store(data, database_url()) as store:
+    with _unwinding_on_sigterm(), open_store(data, database_url()) as store:
         copy_store(store, out)
     print(f"Copied {data} to {out}. To go back to it: boilerlife restore {out} --data NEW-FOLDER")
 
@@ -126,12 +133,58 @@ def restore(
     source: Annotated[Path, typer.Argument(metavar="BACKUP", help="The folder that `backup` wrote.")], data: DataFolder
 ) -> None:
     """Make a new store from a backup; in PostgreSQL if BOILERLIFE_DATABASE_URL is set."""
-    from service.store.backup import copy_store
-    from service.store.opening import database_url, open_store
+    from service.store.backup import restore_backup
+    from service.store.opening import database_url
 
-    with open_store(source) as store:
-        copy_store(store, data, database_url())
+    with _unwinding_on_sigterm():
+        restore_backup(source, data, database_url())
     print(f"Restored {source} to {data}.")
+
+
+@contextmanager
+def _unwinding_on_sigterm() -> Iterator[None]:
+    """So that a copy that is stopped has cleared up by the time that the command ends."""
+    before = signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
+
+
+def verify(data: DataFolder, as_json: AsJson = False) -> None:
+    """Read all of a store or a backup, and exit with 2 if it is damaged."""
+    from service.store.losses import ADVICE
+    from service.store.verifying import verify_folder
+
+    with progress_bar() as show:
+        verdict = verify_folder(data, show)
+    if as_json:
+        print_json(verdict.model_dump())
+    else:
+        sound = f"{data}: is sound, with {verdict.readings:,} readings and {verdict.files:,} Parquet files."
+        for line in (*verdict.notes, *[sound] * verdict.is_sound):
+            print(line)
+    if not verdict.is_sound:
+        is_a_file = any(each.startswith("readings/") for each in verdict.problems)
+        raise InputError(f"{data}: is damaged.", *verdict.problems, *[ADVICE] * is_a_file)
+
+
+def rebuild(
+    data: DataFolder,
+    accept_loss: Annotated[
+        bool, typer.Option("--accept-loss", help="Give up the readings of the files that are lost.")
+    ] = False,
+) -> None:
+    """Take in the Parquet files that the database does not know, as after its loss."""
+    from service.store.rebuilding import rebuild_folder
+
+    with progress_bar() as show:
+        done = rebuild_folder(data, accepts_loss=accept_loss, progress=show)
+    print(f"{data}: took in {done.files:,} Parquet files with {done.readings:,} readings.")
+    if done.is_new:
+        print("The database is new. Inspections, maintenance and the newest readings must be entered again.")
+    for line in (*(f"Given up: {each}" for each in done.given_up), *(f"! {each}" for each in done.problems)):
+        print(line)
 
 
 def send_test_alert(

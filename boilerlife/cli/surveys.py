@@ -47,11 +47,15 @@ def import_survey(
     oxide_unit: ThicknessUnit = None,
     as_built: Annotated[bool, typer.Option("--as-built", help="The walls are those of new tubes.")] = False,
     preview: Annotated[bool, typer.Option("--preview", help="Only say how it is understood.")] = False,
+    replace: Annotated[
+        bool, typer.Option("--replace", help="Correct the stored measurements of the same tubes and day.")
+    ] = False,
 ) -> None:
     """Add the wall and oxide readings of a survey file to a store."""
     from dashboards.terminal.console import print_wrapped, terminal
     from ingest.files.opening import NamedFile
-    from service import importing
+    from physics.errors import few_of
+    from service.inspecting import described, enter_survey
     from service.plant.interventions import SurveyDetails
     from service.plant.loading import load_plant
     from service.plant.problems import validated
@@ -67,9 +71,16 @@ def import_survey(
     }
     details = validated(SurveyDetails, {key: it for key, it in given.items() if it is not None}, plant.scope)
     with open_store(data, database_url(), create=True) as store:
-        added, found = importing.import_survey(store, plant, NamedFile(file, str(file)), details, preview)
+        named = NamedFile(file, str(file))
+        entered, found = enter_survey(store, plant, named, details, replaces=replace, is_preview=preview)
     for note in found.notes:
         print_wrapped(console, note)
     for warning in found.warnings:
         print_wrapped(console, warning, "! ")
-    print_wrapped(console, f"{data}: {len(added):,} inspections {'would be' if preview else 'are'} stored.")
+    for each in few_of([described(plant, it) for it in entered.earlier.values() if replace or preview], 5):
+        print_wrapped(console, each, "Replaced: " if replace else "Stored already: ")
+    print_wrapped(
+        console, f"{data}: {len(entered.inspections):,} inspections {'would be' if preview else 'are'} stored."
+    )
+    if entered.survey and not preview:
+        print(f"To take survey {entered.survey} back: boilerlife withdraw-survey {entered.survey} --data {data}")

@@ -3,10 +3,10 @@
 from abc import abstractmethod
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple, Protocol
+from typing import Annotated, Any, ClassVar, NamedTuple, Protocol
 
 import numpy as np
-from pydantic import Field, ValidationInfo, field_validator
+from pydantic import BeforeValidator, Field, ValidationInfo, field_validator
 
 from physics.arrays import Floats, Records
 from physics.components.conditions import Conditions
@@ -40,6 +40,8 @@ class Component(Section):
     inspection_keys: ClassVar[tuple[str, ...]] = ()
 
     id: Name
+    # The ids that it had before, under which a store may hold its records.
+    previously: Annotated[tuple[Name, ...], BeforeValidator(lambda it: [it] if isinstance(it, str) else it)] = ()
     boiler: Name | None = None
     description: str = ""
     uncertainty: Uncertainty = Field(Uncertainty(), validate_default=True)

@@ -23,6 +23,7 @@ from service.plant.plant import Plant
 from service.store.database import Store
 from service.store.history import StoredHistory
 from service.store.interventions import all_interventions
+from service.store.losses import loss_warnings
 
 
 def _members(plant: Plant, scenario: Scenario) -> list[Member]:
@@ -52,7 +53,7 @@ def what_if_on_store(plant: Plant, scenario: Scenario, store: Store, progress: P
             run = Run(grid, teams_of(members, grid.step, interventions)).resume(
                 standings, checkpoints.position(grid, head)
             )
-        return what_if(run, scenario, left_out)
+        return what_if(run, scenario, [*loss_warnings(store, connection, plant.zone), *left_out])
 
 
 def _common_head(

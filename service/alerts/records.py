@@ -26,7 +26,13 @@ def create(connection: Connection, fields: Mapping[str, Any], now: float) -> Non
     _log_change(connection, number, "pending", fields, now)
 
 
+def _is_held(alert: RowMapping, ended: float | None) -> bool:
+    return bool(alert["state"] == "firing" and alert["held"] and ended is not None and ended <= alert["held"])
+
+
 def change(connection: Connection, alert: RowMapping, fields: Mapping[str, Any], now: float) -> None:
+    if _is_held(alert, fields.get("ended")):
+        return
     new = {name: value for name, value in fields.items() if alert[name] != value}
     if "state" in new or "severity" in new:
         new["due"] = _due(alert["rule"], fields["state"], now)
@@ -40,6 +46,8 @@ def change(connection: Connection, alert: RowMapping, fields: Mapping[str, Any],
 
 def withdraw(connection: Connection, alert: RowMapping, ended: float, resolution: str, now: float, **more: Any) -> None:
     """Ends an alert. One that never fired leaves no trace."""
+    if _is_held(alert, ended):
+        return
     if alert["state"] == "firing":
         change(connection, alert, {"state": "resolved", "ended": ended, "resolution": resolution, **more}, now)
         # Whoever has not heard of it by now need not.

@@ -19,6 +19,7 @@ from service.api.routes import (
     alerts,
     assessments,
     events,
+    imports,
     inspections,
     metrics,
     operation,
@@ -48,7 +49,7 @@ def create_application(service: Service, access: Access) -> FastAPI:
     documented = [Depends(HTTPBearer(auto_error=False))] if access.tokens else []
     versioned = APIRouter(prefix="/api/v1", dependencies=documented)
     # Trends come before components, whose ids may hold a slash and so match any path.
-    for module in (readings, trends, assessments, alerts, events, inspections, advice, operation):
+    for module in (readings, imports, trends, assessments, alerts, events, inspections, advice, operation):
         versioned.include_router(module.router)
     application.include_router(versioned)
     application.include_router(metrics.router, dependencies=documented)

@@ -105,7 +105,9 @@ def _split(url: str) -> tuple[str, str]:
 def _body_limit(request: Request) -> int:
     if request.scope["path"] != READINGS_PATH:
         return LARGEST_SURVEY if request.scope["path"] == "/api/v1/surveys" else LARGEST_OTHER
-    return LARGEST_BATCH if "json" in request.headers.get("content-type", "").partition(";")[0] else LARGEST_FILE
+    return (
+        LARGEST_BATCH if "json" in request.headers.get("content-type", "").lower().partition(";")[0] else LARGEST_FILE
+    )
 
 
 def too_large(limit: int) -> HTTPException:

@@ -27,6 +27,7 @@ from service.plant.plant import Plant
 from service.store.database import get_fact, set_fact
 from service.store.errors import ClusterError
 from service.store.history import StoredHistory
+from service.store.losses import record_failures
 from service.store.opening import database_url, open_store
 from service.store.readings import TagChange
 
@@ -81,7 +82,9 @@ def _carry_out(brief: Brief, share: str, members: Sequence[Member]) -> Outcome:
                 on_chunk=lambda chunk: None,
                 may_write=partial(_check_writer, share, attempt),
             )
-            return carry_out(update, members)
+            outcome = carry_out(update, members)
+        record_failures(store)
+        return outcome
 
 
 def _check_writer(share: str, attempt: str, connection: Connection) -> None:

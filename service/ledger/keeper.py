@@ -23,6 +23,7 @@ from physics.components.results import Assessment, ComponentResult
 from physics.units.constants import HOUR
 from service.alerts.announcing import announce
 from service.alerts.episodes import Judged, firing_rules, record_episodes, record_history
+from service.alerts.holds import hold_alerts, withdraw_all
 from service.cluster.updates import WRITERS, Brief, carry_out_by_boiler
 from service.intake import missing_tags
 from service.ledger import checkpoints, reasons
@@ -37,7 +38,7 @@ from service.ledger.teams import Team, teams_of
 from service.ledger.trend_rows import merge_old_rows
 from service.ledger.update import Outcome, Update
 from service.plant.members import Member
-from service.plant.plant import Plant
+from service.plant.plant import Orphan, Plant
 from service.plant.unit_doubts import unit_warnings
 from service.store import assessments, tables
 from service.store.assessments import StoredAssessment, Trigger
@@ -45,8 +46,10 @@ from service.store.database import Store, get_fact, set_fact
 from service.store.errors import StoppedError
 from service.store.events import replace_newest
 from service.store.history import StoredHistory
-from service.store.interventions import all_interventions
-from service.store.readings import TagChange, by_tag, pending_changes
+from service.store.interventions import fit_interventions
+from service.store.losses import known_losses, look_over, record_failures
+from service.store.readings import TagChange, by_tag, pending_changes, stored_span
+from service.store.renaming import carry_over
 
 
 class _Prepared:
@@ -102,15 +105,17 @@ class Keeper:
         self, current_plant: Callable[[], Plant], trigger: Trigger, progress: Progress = no_progress
     ) -> StoredAssessment | None:
         """None while there is no good reading. The plant is asked for once any other update has ended."""
+        if trigger != "live":
+            look_over(self._store)
         with self._turn(), self._store.reading() as snapshot:
             prepared = self._prepare(current_plant(), snapshot)
             taken, changes = pending_changes(snapshot)
             plant, changed = prepared.plant, by_tag(changes)
             timeline = self._timeline(prepared, snapshot, changed)
             if not timeline.spans:
-                self._start_over(taken)
+                self._start_over(plant, taken)
                 return None
-            grid, (interventions, left_out) = Grid(plant, timeline), all_interventions(snapshot, plant)
+            grid, ((interventions, left_out), orphans) = Grid(plant, timeline), fit_interventions(snapshot, plant)
             prepared.expect(interventions)
             known = prepared.bases, interventions, changed, assessments.last_kept_end(snapshot)
             brief, tell = Brief(self._store.folder, plant, timeline.spans, *known), partial(self._tell, progress)
@@ -137,7 +142,7 @@ class Keeper:
                 *sieve_warnings(outcome.sifted),
             ]
             self.failures = {key: account.error for key, account in outcome.accounts.items() if account.error}
-            self._record_alerts(update, outcome, changes, taken)
+            warnings = [*self._record_alerts(update, outcome, changes, taken, orphans), *warnings]
             made = self._conclude(update, outcome, warnings, trigger, taken)
             self.spans = plant, timeline.spans
             return made
@@ -162,6 +167,7 @@ class Keeper:
 
     def _prepare(self, plant: Plant, snapshot: Connection) -> _Prepared:
         if self._prepared is None or self._prepared.plant is not plant:
+            carry_over(self._store, plant)
             self._prepared = _Prepared(plant)
         elif get_fact(snapshot, "revision") != self._revision:
             self._prepared.outline = Outline()
@@ -172,10 +178,14 @@ class Keeper:
             raise StoppedError
         progress("Assessing", share)
 
-    def _start_over(self, taken: int) -> None:
+    def _start_over(self, plant: Plant, taken: int) -> None:
         with self._store.writing() as connection:
             accounts = {key: each._replace(head=None) for key, each in load_accounts(connection).items()}
             self._revise(connection, accounts)
+            if stored_span(connection) is None:
+                withdraw_all(connection, plant, time.time())
+                connection.execute(delete(tables.facts).where(tables.facts.c.name == "latest"))
+                checkpoints.discard_after(connection, accounts.keys(), checkpoints.OPENING - 1)
             _take_changes(connection, taken, has_readings=False)
 
     def _revise(self, connection: Connection, accounts: Mapping[str, Account]) -> None:
@@ -185,20 +195,31 @@ class Keeper:
         set_fact(connection, "revision", self._revision)
 
     def _record_alerts(
-        self, update: Update, outcome: Outcome, changes: Sequence[tuple[str, TagChange]], taken: int
-    ) -> None:
-        """The heads rise together with the last of the alerts, which a crash therefore cannot lose."""
-        grid = update.grid
+        self,
+        update: Update,
+        outcome: Outcome,
+        changes: Sequence[tuple[str, TagChange]],
+        taken: int,
+        orphans: set[Orphan],
+    ) -> list[str]:
+        """The heads rise together with the last of the alerts, which a crash therefore cannot lose.
+
+        Returns the warnings about evidence that is missing.
+        """
+        grid, losses = update.grid, known_losses(self._store, update.snapshot)
+        record_failures(self._store)
         judged = Judged(grid, outcome.episodes, outcome.watches, _revised(update, outcome, changes))
         settled = checkpoints.position(grid, checkpoints.settled_hour(grid)) * grid.step
         judged = replace(judged, episodes=record_history(self._store, judged, settled))
         with self._store.writing() as connection:
             is_outrun = (last_change(connection) or 0) > taken
+            warnings = hold_alerts(connection, grid.plant, losses, orphans)
             record_episodes(connection, judged, now := time.time(), settled if is_outrun else math.inf)
             announce(connection, grid.plant, now)
             self._revise(connection, _changed(outcome.accounts, update.accounts))
             set_fact(connection, "judged until", grid.timeline.end)
         self._on_alerts()
+        return warnings
 
     def _conclude(
         self, update: Update, outcome: Outcome, warnings: list[str], trigger: Trigger, taken: int

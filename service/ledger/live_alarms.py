@@ -18,6 +18,7 @@ from physics.components.interventions import Intervention
 from physics.units.constants import HOUR
 from service.alerts.announcing import announce
 from service.alerts.episodes import Judged, record_episodes
+from service.alerts.holds import hold_alerts
 from service.alerts.watches import Episode
 from service.ledger import checkpoints
 from service.ledger.accounts import Account, load_accounts, plant_bases
@@ -25,11 +26,12 @@ from service.ledger.chunks import Grid
 from service.ledger.run import Run
 from service.ledger.teams import Team, teams_of
 from service.plant.members import Member
-from service.plant.plant import Plant
+from service.plant.plant import Orphan, Plant
 from service.store import tables
 from service.store.database import Store, get_fact
 from service.store.history import StoredHistory
-from service.store.interventions import all_interventions
+from service.store.interventions import fit_interventions
+from service.store.losses import Loss, known_losses
 
 # How much more than the unsettled readings a step takes in. What is older it leaps over, and leaves to the ledger.
 _LONGEST_CATCH_UP = 4 * HOUR
@@ -66,6 +68,7 @@ class LiveAlarms:
         self.plant, self._store, self._bases = plant, store, plant_bases(plant, plant.members)
         self._outline, self._extents, self._end = Outline(), dict[str, tuple[int, int]](), 0
         self._interventions: Sequence[Intervention] = ()
+        self._orphans: set[Orphan] = set()
         self._teams: dict[tuple[Member, ...], list[Team]] = {}
         self._followers: list[_Follower] | None = None
         # The ledger's revision that the followers started from, and the last change of readings that they have seen.
@@ -87,15 +90,16 @@ class LiveAlarms:
                     return None
                 grid = Grid(self.plant, timeline)
                 followers = followers or self._start(snapshot, grid)
-                if self._record(_judge(followers, grid), revision):
+                if self._record(_judge(followers, grid), revision, known_losses(self._store, snapshot)):
                     self._followers, self._revision, self._change = followers, revision, change
                     return grid
 
-    def _record(self, judged: Judged, revision: str | None) -> bool:
+    def _record(self, judged: Judged, revision: str | None, losses: Sequence[Loss]) -> bool:
         """Not if the ledger has meanwhile been brought up to date, since it may know better."""
         with self._store.writing() as connection:
             if get_fact(connection, "revision") != revision:
                 return False
+            hold_alerts(connection, self.plant, losses, self._orphans)
             record_episodes(connection, judged, now := time.time())
             announce(connection, self.plant, now)
         return True
@@ -118,7 +122,8 @@ class LiveAlarms:
 
     def _start(self, snapshot: Connection, grid: Grid) -> list[_Follower]:
         """A member that the ledger has yet to reach starts with the wear that the plant file gives it."""
-        if (interventions := all_interventions(snapshot, self.plant).interventions) != self._interventions:
+        (interventions, _), self._orphans = fit_interventions(snapshot, self.plant)
+        if interventions != self._interventions:
             self._interventions, self._teams = interventions, {}
         accounts, groups = load_accounts(snapshot), dict[int | None, list[Member]]()
         for member in self.plant.members:

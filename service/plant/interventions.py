@@ -4,7 +4,7 @@ import hashlib
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Annotated
+from typing import Annotated, TypeVar, cast
 
 from pydantic import BeforeValidator, Field
 
@@ -17,7 +17,9 @@ from physics.components.scope import Moment
 from physics.errors import InputError, few_of, listing, suggestion
 from physics.units.display import both
 from physics.units.fields import Name, Section, Switch
-from service.plant.plant import Plant
+from service.plant.plant import Orphan, Plant
+
+Entry = TypeVar("Entry", bound=Intervention)
 
 
 def _unit(written: object) -> float:
@@ -49,16 +51,34 @@ def with_interventions(
     plant: Plant, placed: Mapping[str, Intervention], surveys: Sequence[SurveyTable], left_out: Iterable[str]
 ) -> Plant:
     """``placed`` are by where the plant file has them, and ``left_out`` says why others could not be read."""
+    placed = {place: under_new_id(each, plant.new_ids) for place, each in placed.items()}
+    orphans = [
+        (it.component, it.tube) for it in placed.values() if isinstance(it, Inspection) and _is_orphan(plant, it)
+    ]
     works = [each for each in placed.values() if isinstance(each, Maintenance)]
     fitting, problems = _fitting(plant, placed.items(), works)
     warnings = few_of([*(f"{problem} It is left out." for problem in left_out), *problems])
     for table in surveys:
-        inspections, survey = survey_of(plant, NamedFile(plant.folder / table.file, table.file), table, works)
+        inspections, survey = survey_of(plant, NamedFile(plant.folder / table.file, table.file), table, works, orphans)
         fitting, warnings = [*fitting, *inspections], warnings + few_of(survey.warnings)
         # The file is as much a part of the plant as the table that names it.
         version = hashlib.sha256(repr((plant.version, survey.tubes)).encode()).hexdigest()[: len(plant.version)]
         plant = replace(plant, survey_notes=(*plant.survey_notes, *survey.notes), version=version)
-    return replace(plant, interventions=tuple(fitting), warnings=(*plant.warnings, *warnings))
+    return replace(plant, interventions=tuple(fitting), warnings=(*plant.warnings, *warnings), orphans=(*orphans,))
+
+
+def under_new_id(each: Entry, new_ids: Mapping[str, str]) -> Entry:
+    """The only tube of a component that is no bank goes by the component's id."""
+    if (new := new_ids.get(each.component)) is None:
+        return each
+    tube: dict[str, object] = {"tube": new} if isinstance(each, Inspection) else {"tubes": (new,)}
+    moved = each.model_copy(update={"component": new} | (tube if each.tubes == (each.component,) else {}))
+    return cast(Entry, moved)
+
+
+def _is_orphan(plant: Plant, each: Inspection) -> bool:
+    member = plant.members_by_id.get(each.component)
+    return member is None or each.tube not in (None, *member.component.parts())
 
 
 def _fitting(
@@ -70,15 +90,23 @@ def _fitting(
             plant.check_intervention(each, works)
             fitting.append(each)
         except ValueError as error:
-            problems.append(f"{place} is left out: {error}")
+            problems.append(f"{place} is left out: {error}{plant.renaming_advice(each.component)}")
     return fitting, list(dict.fromkeys(problems))
 
 
 def survey_of(
-    plant: Plant, file: NamedFile, details: SurveyDetails, works: Sequence[Maintenance]
+    plant: Plant,
+    file: NamedFile,
+    details: SurveyDetails,
+    works: Sequence[Maintenance],
+    orphans: list[Orphan] | None = None,
 ) -> tuple[list[Inspection], Survey]:
-    """Its inspections, and what there is to say of it. Raises InputError if the file as a whole cannot be used."""
-    survey = read_survey(file, _options(plant, details, works))
+    """Its inspections, and what there is to say of it. Raises InputError if the file as a whole cannot be used.
+
+    What it calls a component and is none goes into ``orphans``.
+    """
+    details = details.model_copy(update={"component": plant.new_ids.get(details.component or "", details.component)})
+    survey = read_survey(file, _options(plant, details, works, [] if orphans is None else orphans))
     inspections, is_new = [], details.as_built
     for (component, date, tube), found in _by_part(plant, survey, details.tubes).items():
         wall = min((each.wall for each in found if each.wall), default=None)
@@ -93,18 +121,27 @@ def survey_of(
     return [each for each in fitting if isinstance(each, Inspection)], survey
 
 
-def _options(plant: Plant, details: SurveyDetails, works: Sequence[Maintenance]) -> SurveyOptions:
+def _options(
+    plant: Plant, details: SurveyDetails, works: Sequence[Maintenance], orphans: list[Orphan]
+) -> SurveyOptions:
     walls = {each.id: wall for each in plant.components if (wall := each.nominal_wall(works))}
     if details.component and details.component not in walls:
         advice = suggestion(details.component, walls, f"Choose from {listing(walls)}.")
         raise InputError(f'The survey\'s component "{details.component}" is not one with a wall to measure. {advice}')
     chosen = [details.component] if details.component else list(walls)
-    known = {folded(name): (name, walls[name]) for name in chosen}
+    names = plant.new_ids | {name: name for name in chosen}
+    known = {folded(written): (name, walls[name]) for written, name in names.items() if name in chosen}
     if len(chosen) == 1:
         known[""] = chosen[0], walls[chosen[0]]
     tubes = [*details.tubes, *(part for name in chosen for part in plant.members_by_id[name].component.parts())]
     given = details.date, details.wall_unit, details.oxide_unit, plant.zone, plant.settings.date_order
-    return SurveyOptions(lambda name: known[folded(name)], tubes, *given)
+
+    def component(name: str) -> tuple[str, float]:
+        if folded(name) not in known and name not in walls and (name, None) not in orphans:
+            orphans.append((name, None))
+        return known[folded(name)]
+
+    return SurveyOptions(component, tubes, *given)
 
 
 def _by_part(

@@ -20,7 +20,7 @@ from ingest.sources.registry import SOURCES
 from ingest.sources.source import Source
 from physics.components.conditions import Operation
 from physics.components.interventions import Inspection, Intervention, Maintenance
-from physics.components.kind import Component
+from physics.components.kind import Component, Kind
 from physics.components.registry import KINDS
 from physics.components.scope import Scope, Tag
 from physics.components.sensor import SENSOR
@@ -115,6 +115,7 @@ class _Reader:
         self._check_ids(["export"])
         self._check_ids([kind.name for kind in KINDS])
         self._check_outage_boilers()
+        self._check_old_ids(components)
         self._raise_problems()
         content = json.dumps(self._document, sort_keys=True, default=str)
         plant = Plant(
@@ -252,6 +253,17 @@ class _Reader:
         tables = enumerate(self._tables(key), 1)
         found = (self._validate(model, table, _place(key, table, number)) for number, table in tables)
         return [entry for entry in found if entry]
+
+    def _check_old_ids(self, components: Mapping[Kind, tuple[Component, ...]]) -> None:
+        every = [(kind.name, each) for kind, found in components.items() for each in found]
+        counts = Counter(name for _, each in every for name in {each.id, *each.previously})
+        self._problems += [
+            f'{kind} "{each.id}": previously = "{old}" is an id that is still in use, or that another component had. '
+            "Records can go to only one; remove it, or rename the other."
+            for kind, each in every
+            for old in each.previously
+            if counts[old] > 1 or old == each.id
+        ]
 
     def _check_ids(self, keys: list[str]) -> None:
         ids = [(key, str(table["id"]).strip()) for key in keys for table in self._listed(key) if "id" in table]

@@ -27,6 +27,9 @@ from service.plant.members import Member
 from service.plant.schema import Settings
 from service.plant.tag_rules import measured, rules_by_use
 
+# The component and the tube that an inspection names, which is left out.
+Orphan = tuple[str, str | None]
+
 
 @dataclass(frozen=True)
 class Plant:
@@ -55,6 +58,8 @@ class Plant:
     service_rules: Mapping[str, ServiceRule] = field(default_factory=dict, repr=False)
     # How its survey files were understood.
     survey_notes: tuple[str, ...] = field(default=(), repr=False)
+    # Where its inspections are that name no component or tube of it.
+    orphans: tuple[Orphan, ...] = field(default=(), repr=False)
 
     @property
     def components(self) -> list[Component]:
@@ -64,6 +69,14 @@ class Plant:
     def members_by_id(self) -> dict[str, Member]:
         """The components' members."""
         return {member.component.id: member for member in self.members if not member.is_sensor}
+
+    @cached_property
+    def new_ids(self) -> dict[str, str]:
+        """By each id that a component had before."""
+        return {old: each.id for each in self.components for old in each.previously}
+
+    def renaming_advice(self, name: str) -> str:
+        return "" if name in self.members_by_id else f' If it was renamed, give it previously = "{name}".'
 
     @property
     def folder(self) -> Path:

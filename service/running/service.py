@@ -42,10 +42,12 @@ from service.store.compaction import compact
 from service.store.database import Store, get_fact, set_fact
 from service.store.errors import StoppedError
 from service.store.history import StoredHistory
+from service.store.losses import look_over, loss_warnings
+from service.store.renaming import carry_over
 
 _log = logging.getLogger("boilerlife")
 
-ALARMS, LIVE, RELOAD = "live alarms", "live update", "reload"
+ALARMS, LIVE, RELOAD, STORE_CHECK = "live alarms", "live update", "reload", "store check"
 # How often the service writes even with nothing to say, so that its health is known.
 _HEARTBEAT = 10.0
 _REJECTS_KEPT = 20
@@ -175,6 +177,7 @@ class Service:
         check_setup(plant)
         self._on_plant(plant)
         jobs = self._jobs(plant)
+        carry_over(self.store, plant)
         with self.store.writing() as connection:
             set_fact(connection, "served plant", plant.version)
             delivery.adopt(connection, channels, time.time())
@@ -205,6 +208,7 @@ class Service:
             ("assessment", _ON_SCHEDULE, partial(self._on_schedule, "assessment", self._assessment_job)),
             ("report", _ON_SCHEDULE, partial(self._on_schedule, "report", self._report_job)),
             ("compaction", Pace(MINUTE), self._compaction_job),
+            (STORE_CHECK, Pace(2), self._store_check_job),
             ("watchdog", Pace(1), self._watchdog_job),
             ("store watch", Pace(1), lambda: self._store_watch.look(self.plant)),
             *((SOURCE_JOB + it.id, Pace(0.25, it.every, 1), partial(self._source_job, it.id)) for it in plant.sources),
@@ -281,6 +285,12 @@ class Service:
     def _compaction_job(self) -> str:
         memory.give_back()
         return f"Moved {compact(self.store, time.time()):,} readings into Parquet."
+
+    def _store_check_job(self) -> None:
+        look_over(self.store)
+        with self.store.reading() as connection:
+            if warnings := loss_warnings(self.store, connection, self.plant.zone):
+                raise JobError(" ".join(warnings[:3]))
 
     def _watchdog_job(self) -> str | None:
         """Raises the alerts that go by the clock, and announces those whose silence has ended."""

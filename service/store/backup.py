@@ -1,47 +1,69 @@
 """Copying a store as it is at one moment, while it is in use. The copy is a store like any other."""
 
 import shutil
-import tempfile
 from pathlib import Path
 
 from sqlalchemy import Connection, func, insert, select
 
-from physics.errors import InputError
+from physics.errors import InputError, few_of
 from service.store import tables
 from service.store.database import Store, get_fact, set_fact
-from service.store.opening import MARKER_FILE, open_store
+from service.store.losses import ADVICE
+from service.store.opening import MARKER_FILE, is_current, open_store, seal
 from service.store.piece_files import sync_folder
+from service.store.scratch import clear_scratch, scratch_folder
+from service.store.verifying import checked_pieces, database_faults
 
 _ROWS_AT_ONCE = 200
 
 
 def copy_store(source: Store, folder: Path, url: str | None = None) -> None:
-    """``folder``, and the database at ``url`` if one is given, must be empty. The folder appears only when whole."""
+    """``folder``, and the database at ``url`` if one is given, must be empty. The folder appears only when whole.
+
+    Raises InputError if the source is damaged.
+    """
     folder = folder.absolute()
+    # One that exists may be a mount point, which cannot be replaced.
+    place = folder if folder.is_dir() else folder.parent
+    clear_scratch(place)
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise InputError(f"{folder}: exists and is not empty. Choose a new folder.")
     with source.explaining("copied"):
-        folder.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(".partial", f"{folder.name}.", folder.parent) as scratch:
-            partial = Path(scratch) / "store"
+        place.mkdir(parents=True, exist_ok=True)
+        with scratch_folder(place) as scratch:
+            partial = scratch / "store"
             with open_store(partial, url, create=True) as target:
                 _copy(source, target)
-            if folder.exists():
-                # It may be a mount point, which cannot be replaced. The marker goes last, and makes it a store.
+            if not url:
+                seal(partial)
+            if place == folder:
+                # The marker goes last, and makes it a store.
                 for path in sorted(partial.iterdir(), key=lambda path: path.name == MARKER_FILE):
-                    shutil.move(path, folder / path.name)
+                    path.rename(folder / path.name)
             else:
                 partial.rename(folder)
-        sync_folder(folder.parent)
+        sync_folder(place)
+
+
+def restore_backup(backup: Path, folder: Path, url: str | None = None) -> None:
+    """One of an older format is migrated first. Any other is left as it is."""
+    with open_store(backup, as_found=True) as store:
+        if is_current(store):
+            return copy_store(store, folder, url)
+    with open_store(backup) as store:
+        return copy_store(store, folder, url)
 
 
 def _copy(source: Store, target: Store) -> None:
     with source.reading() as reader, target.writing() as writer:
         if writer.scalar(select(func.count()).select_from(tables.facts)) != 1:
             raise InputError("The database is in use by a store already. Restore into an empty one.")
-        identity = get_fact(writer, "id")
-        for name in reader.scalars(select(tables.pieces.c.name).where(tables.pieces.c.content.is_(None))).all():
-            target.files.write(name, source.files.path(name).read_bytes())
+        identity, problems = get_fact(writer, "id"), database_faults(reader)
+        for row, content in checked_pieces(source, reader, problems):
+            if row["content"] is None and not problems:
+                target.files.write(row["name"], content)
+        if problems:
+            raise InputError(f"{source.folder}: is damaged, so nothing was copied.", *few_of(problems), ADVICE)
         writer.execute(tables.facts.delete())
         _copy_rows(reader, writer)
         set_fact(writer, "id", identity)

@@ -1,17 +1,23 @@
 """Moving settled readings out of the database into Parquet files, and merging small files."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from typing import Any
 
-from sqlalchemy import delete, insert, select
+import numpy as np
+from filelock import FileLock
 
-from ingest.pieces import Piece
+from ingest.pieces import Piece, Run
 from ingest.readings import MICROSECONDS
 from physics.units.constants import DAY
-from service.store import tables
+from service.store.changes import note_spans
 from service.store.database import Store
+from service.store.errors import DamageError
 from service.store.history import StoredHistory
-from service.store.readings import PIECE_SIZE, new_piece
+from service.store.losses import known_losses
+from service.store.piece_files import decoded
+from service.store.piece_rows import new_piece, piece_rows, publishing, remove_pieces
+from service.store.readings import PIECE_SIZE
 
 # More fresh pieces than this slow every update, so then they are moved whether or not they have settled.
 _MOST_FRESH = 300
@@ -19,21 +25,52 @@ _SMALL_FILE = PIECE_SIZE // 4
 _LONGEST_SILENCE = 31 * int(DAY) * MICROSECONDS
 
 
+@contextmanager
+def rewriting(store: Store) -> Iterator[None]:
+    """One process at a time may replace pieces by others. Readers and new readings do not wait for it."""
+    with store.explaining("written"), FileLock(store.folder / "pieces.lock"):
+        yield
+
+
 def compact(store: Store, now: float) -> int:
-    """Returns how many readings left the database. Only one process may run it at a time."""
-    pieces = tables.pieces.c
-    query = select(pieces.name, pieces.first, pieces.last, pieces.size, pieces.content.is_(None).label("is_file"))
-    with store.reading() as connection:
-        rows = connection.execute(query.order_by(pieces.first)).all()
-    is_crowded = sum(not row.is_file for row in rows) > _MOST_FRESH
-    yesterday = (now // DAY - 1) * DAY * MICROSECONDS
-    chosen = [row for row in rows if (row.size < _SMALL_FILE if row.is_file else is_crowded or row.last < yesterday)]
-    with store.explaining("written"):
-        store.files.sweep({row.name for row in rows})
-        for group in _groups(chosen):
-            if not all(row.is_file for row in group):
-                _merge(store, group)
-    return sum(row.size for row in chosen if not row.is_file)
+    """Returns how many readings left the database."""
+    with rewriting(store):
+        with store.reading() as connection:
+            rows, lost = piece_rows(connection), {each.name for each in known_losses(store, connection)}
+        is_crowded = sum(not row.is_file for row in rows) > _MOST_FRESH
+        yesterday = (now // DAY - 1) * DAY * MICROSECONDS
+        chosen = [it for it in rows if (it.size < _SMALL_FILE if it.is_file else is_crowded or it.last < yesterday)]
+        _tidy(store, {row.name for row in rows})
+        groups = _groups([row for row in chosen if row.name not in lost])
+        return sum(_merge(store, group) for group in groups if not all(row.is_file for row in group))
+
+
+def _tidy(store: Store, in_use: set[str]) -> None:
+    """A file that the database does not name is retired only if every reading in it is held elsewhere."""
+    store.files.sweep(in_use)
+    for name in filter(store.files.is_settled, store.files.names() - in_use - store.files.unknown):
+        if is_redundant(store, name):
+            store.files.retire(name)
+        else:
+            store.files.unknown.add(name)
+
+
+def is_redundant(store: Store, name: str) -> bool:
+    with suppress(DamageError), store.reading() as connection:
+        piece = Piece.merged([decoded(store.files.content(name), None)])
+        first, last = piece.extent()
+        stored = StoredHistory(store, connection).in_force(piece.extents(), first, last + 1)
+        return all(_is_held(piece.run(tag), stored.run(tag)) for tag in piece.extents())
+    return False
+
+
+def _is_held(run: Run, stored: Run) -> bool:
+    """Whether each reading is stored as it is, or has been replaced since."""
+    if not len(stored.times):
+        return False
+    old = stored.nearest(run.times)
+    is_same = (old.values == run.values) | (np.isnan(old.values) & np.isnan(run.values))
+    return bool(((old.times == run.times) & (is_same | (old.batches > run.batches))).all())
 
 
 def _groups(rows: Sequence[Any]) -> Iterator[list[Any]]:
@@ -49,16 +86,15 @@ def _groups(rows: Sequence[Any]) -> Iterator[list[Any]]:
     yield group
 
 
-def _merge(store: Store, group: list[Any]) -> None:
-    """The new files are whole on the disk before one transaction swaps them in."""
-    with store.reading() as connection:
-        history = StoredHistory(store, connection)
-        merged = Piece.merged(history.piece(row.name) for row in group)
+def _merge(store: Store, group: list[Any]) -> int:
+    """Readings that were replaced are kept, since an undo may put them back."""
+    try:
+        with store.reading() as connection:
+            merged = Piece.with_every_version(map(StoredHistory(store, connection).piece, group))
+    except DamageError:
+        return 0
     rows = [new_piece(store, piece, as_file=True) for piece in merged.split_at_silences(_LONGEST_SILENCE)]
-    for row in group:
-        if row.is_file:
-            store.files.retire(row.name)
-    with store.writing() as connection:
-        connection.execute(insert(tables.pieces), rows)
-        for row in group:
-            connection.execute(delete(tables.pieces).where(tables.pieces.c.name == row.name))
+    with publishing(store, rows, [row.name for row in group]) as connection:
+        if remove_pieces(connection, [row.name for row in group]):
+            note_spans(connection, merged.extents())
+    return sum(row.size for row in group if not row.is_file)

@@ -9,6 +9,14 @@ class StoreError(Exception):
         self.is_full = is_full
 
 
+class DamageError(StoreError):
+    """A piece of the history cannot be loaded. Its ``fault`` is a word such as "missing"."""
+
+    def __init__(self, fault: str) -> None:
+        super().__init__(f"A file of the store is {fault}. `boilerlife verify` names it.")
+        self.fault = fault
+
+
 class ClusterError(StoreError):
     """Likewise for the cluster that does the work."""
 

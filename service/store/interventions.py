@@ -1,29 +1,27 @@
 """The inspections and the maintenance that were added to a store. Those of the plant file stay there."""
 
-from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from pydantic import ValidationError
 from sqlalchemy import Connection, Table, delete, select
 
-from physics.components.interventions import Inspection, Intervention, Maintenance
+from physics.components.interventions import Intervention, Maintenance
 from physics.errors import few_of
-from service.plant.plant import Plant
+from service.plant.interventions import under_new_id
+from service.plant.plant import Orphan, Plant
 from service.plant.problems import describe
 from service.store import tables
 from service.store.database import add
+from service.store.inspections import stored_inspections
 from service.store.readings import note_change
-
-
-def stored_inspections(connection: Connection) -> dict[int, Inspection]:
-    rows = connection.execute(select(tables.inspections).order_by(tables.inspections.c.id)).mappings()
-    return {row["id"]: Inspection.model_construct(**{key: row[key] for key in Inspection.model_fields}) for row in rows}
+from service.store.renaming import new_ids, renamed
 
 
 def stored_maintenance(connection: Connection, plant: Plant) -> dict[int, Maintenance | str]:
     """Each of them, or why an edit of the plant file has left it unfit."""
-    rows = connection.execute(select(tables.maintenance).order_by(tables.maintenance.c.id))
-    return {number: _fitted(plant, content) for number, content in rows}
+    rows = connection.execute(select(tables.maintenance).order_by(tables.maintenance.c.id)).all()
+    ids = new_ids(connection, plant)
+    return {number: _fitted(plant, renamed(content, ids)) for number, content in rows}
 
 
 def _fitted(plant: Plant, content: dict[str, Any]) -> Maintenance | str:
@@ -45,38 +43,28 @@ class Fitted(NamedTuple):
 
 
 def all_interventions(connection: Connection, plant: Plant) -> Fitted:
-    judged = list(_judged(connection, plant))
-    warnings = [f"Stored {name} is left out: {why}" for name, why in judged if isinstance(why, str)]
-    return Fitted([each for _, each in judged if not isinstance(each, str)], few_of(warnings))
+    return fit_interventions(connection, plant)[0]
 
 
-def _judged(connection: Connection, plant: Plant) -> Iterator[tuple[str, Intervention | str]]:
-    stored = {f"maintenance {number}": each for number, each in stored_maintenance(connection, plant).items()}
-    works = [each for each in (*plant.interventions, *stored.values()) if isinstance(each, Maintenance)]
-    yield from (("", each) for each in plant.interventions)
-    yield from stored.items()
-    for number, inspection in stored_inspections(connection).items():
+def fit_interventions(connection: Connection, plant: Plant) -> tuple[Fitted, set[Orphan]]:
+    """And the place of each inspection that an edit of the plant file has left out."""
+    stored, ids, orphans = stored_maintenance(connection, plant), new_ids(connection, plant), set(plant.orphans)
+    fitting = [*plant.interventions, *(each for each in stored.values() if isinstance(each, Maintenance))]
+    works = [each for each in fitting if isinstance(each, Maintenance)]
+    problems = {f"maintenance {number}": why for number, why in stored.items() if isinstance(why, str)}
+    for number, written in stored_inspections(connection).items():
+        inspection = under_new_id(written, ids)
         try:
             plant.check_intervention(inspection, works)
-            yield "", inspection
+            fitting.append(inspection)
         except ValueError as error:
-            yield f"inspection {number}", str(error)
-
-
-def add_inspections(connection: Connection, inspections: Sequence[Inspection]) -> list[int]:
-    """Returns their ids. Sending the same one again is harmless."""
-    known = {tuple(dict(each).values()): number for number, each in stored_inspections(connection).items()}
-    before = len(known)
-    for each in inspections:
-        if tuple(dict(each).values()) not in known:
-            known[tuple(dict(each).values())] = add(connection, tables.inspections, dict(each))
-    if len(known) > before:
-        note_change(connection, {})
-    return [known[tuple(dict(each).values())] for each in inspections]
+            problems[f"inspection {number}"] = f"{error}{plant.renaming_advice(inspection.component)}"
+            orphans.add((inspection.component, inspection.tube))
+    return Fitted(fitting, few_of([f"Stored {name} is left out: {why}" for name, why in problems.items()])), orphans
 
 
 def add_maintenance(connection: Connection, content: dict[str, Any]) -> int:
-    """Likewise."""
+    """Returns its id. Sending the same one again is harmless."""
     for number, other in connection.execute(select(tables.maintenance)):
         if other == content:
             return int(number)

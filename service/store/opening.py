@@ -5,7 +5,7 @@ import os
 import sqlite3
 import uuid
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -17,11 +17,15 @@ from physics.version import VERSION
 from service.store import tables
 from service.store.database import Store, get_fact, set_fact
 from service.store.errors import StoreError
-from service.store.piece_files import write_atomically
+from service.store.piece_files import PieceFiles, checksum_of_file, write_atomically
 
 DATABASE_VARIABLE = "BOILERLIFE_DATABASE_URL"
 DATABASE_FILE, MARKER_FILE = "boilerlife.db", "store.json"
 _SERVICE_LOCK = 0x626C_0002
+_SEAL = "database_checksum"
+_AFTER_DAMAGE = (
+    f" Restore a backup; or move {DATABASE_FILE}* away, and `boilerlife rebuild` saves the readings in Parquet."
+)
 # The first with INSERT … ON CONFLICT DO UPDATE.
 _OLDEST_SQLITE = 3, 24
 
@@ -31,8 +35,13 @@ def database_url() -> str | None:
 
 
 @contextmanager
-def open_store(folder: Path, url: str | None = None, *, create: bool = False) -> Iterator[Store]:
-    """Without a ``url`` the database is a file in the folder. Raises InputError if the folder cannot be used."""
+def open_store(
+    folder: Path, url: str | None = None, *, create: bool = False, as_found: bool = False, is_rebuilding: bool = False
+) -> Iterator[Store]:
+    """Without a ``url`` the database is a file in the folder. Raises InputError if the folder cannot be used.
+
+    ``as_found`` leaves an older format as it is. ``is_rebuilding`` lets a new database take the place of a lost one.
+    """
     if not url and sqlite3.sqlite_version_info < _OLDEST_SQLITE:
         raise InputError(
             f"This Python has SQLite {sqlite3.sqlite_version}, and a store needs {'.'.join(map(str, _OLDEST_SQLITE))} "
@@ -40,6 +49,11 @@ def open_store(folder: Path, url: str | None = None, *, create: bool = False) ->
         )
     folder = folder.absolute()
     marker = _marker(folder, url, create)
+    is_lost = not (url or (folder / DATABASE_FILE).is_file()) and (marker or PieceFiles(folder / "readings").names())
+    if is_lost and not is_rebuilding:
+        raise _database_missing(folder)
+    if not is_lost and not url:
+        _check_seal(folder, keeps_it=as_found)
     try:
         store = Store(folder, _postgresql(url) if url else URL.create("sqlite", database=str(folder / DATABASE_FILE)))
     except ImportError:
@@ -48,11 +62,11 @@ def open_store(folder: Path, url: str | None = None, *, create: bool = False) ->
         try:
             store.files.folder.mkdir(parents=True, exist_ok=True)
             with FileLock(folder / "opening.lock"):
-                _prepare(store, marker or _marker(folder, url, create))
+                _prepare(store, marker or _marker(folder, url, create), as_found, is_rebuilding)
         except OSError as error:
             raise InputError(f"{folder}: cannot be used for data: {error.strerror}. Choose another --data.") from error
         except StoreError as error:
-            raise InputError(f"{folder}: {error}") from error
+            raise InputError(f"{folder}: {error}" + _AFTER_DAMAGE * _is_damage(error)) from error
         yield store
 
 
@@ -70,7 +84,7 @@ def _marker(folder: Path, url: str | None, create: bool) -> str | None:
     """The id of the database that the folder belongs to. With any other, its files would look like litter."""
     path = folder / MARKER_FILE
     if not path.is_file():
-        if create or (folder / DATABASE_FILE).is_file():
+        if create or (folder / DATABASE_FILE).is_file() or PieceFiles(folder / "readings").names():
             return None
         raise InputError(f"{folder}: holds no store. Check --data, or start one with `boilerlife import`.")
     try:
@@ -85,22 +99,53 @@ def _marker(folder: Path, url: str | None, create: bool) -> str | None:
     return identity
 
 
-def _prepare(store: Store, marker: str | None) -> None:
+def _is_damage(error: StoreError) -> bool:
+    return any(words in str(error) for words in ("malformed", "not a database"))
+
+
+def _database_missing(folder: Path) -> InputError:
+    count = len(PieceFiles(folder / "readings").names())
+    rebuild = f"run `boilerlife rebuild --data {folder}` for a new one from the {count:,} Parquet files that are left"
+    return InputError(f"{folder}: its database is missing. Restore a backup, or {rebuild}. Nothing was deleted.")
+
+
+def seal(folder: Path) -> None:
+    """Notes the check sum of a backup's database, which holds until the backup is used as a store."""
+    marker = json.loads((folder / MARKER_FILE).read_bytes()) | {_SEAL: checksum_of_file(folder / DATABASE_FILE)}
+    write_atomically(folder / MARKER_FILE, json.dumps(marker).encode())
+
+
+def _check_seal(folder: Path, *, keeps_it: bool) -> None:
+    with suppress(OSError):  # there is no marker yet, or the folder cannot be used, which is said later
+        if _SEAL in json.loads((folder / MARKER_FILE).read_bytes()):
+            with FileLock(folder / "opening.lock"):
+                marker = json.loads((folder / MARKER_FILE).read_bytes())
+                if marker.pop(_SEAL, None) not in (None, checksum_of_file(folder / DATABASE_FILE)):
+                    raise InputError(f"{folder}: {DATABASE_FILE} is damaged: its check sum differs.{_AFTER_DAMAGE}")
+                if not keeps_it:
+                    write_atomically(folder / MARKER_FILE, json.dumps(marker).encode())
+
+
+def _prepare(store: Store, marker: str | None, as_found: bool, is_rebuilding: bool) -> None:
     with store.reading() as connection:
         found = _format(connection, store.folder)
         identity = get_fact(connection, "id") if found else None
         files = select(tables.pieces.c.name).where(tables.pieces.c.content.is_(None)).limit(1)
         some_file = connection.scalar(files) if found else None
-    if marker and marker != identity:
-        raise InputError(f"{store.folder}: its database is missing, or is that of another store. Restore a backup.")
+    if not found and not is_rebuilding and (marker or as_found or store.files.names()):
+        raise _database_missing(store.folder)
+    if found and marker and marker != identity:
+        raise InputError(f"{store.folder}: its database is that of another store. Restore a backup.")
     if not marker and some_file and not store.files.path(some_file).exists():
         raise InputError(f"{store.folder}: is not the folder of this database, which has one already. Check --data.")
+    if as_found:
+        return
     if found < tables.FORMAT:
-        identity = identity or uuid.uuid4().hex
+        identity = identity or marker or uuid.uuid4().hex
         with store.writing() as connection:
             migrate(connection)
             set_fact(connection, "id", identity)
-    if not marker:
+    if not marker or not found:
         content = {"id": identity, "database": store.engine.dialect.name}
         write_atomically(store.folder / MARKER_FILE, json.dumps(content).encode())
 
@@ -116,6 +161,11 @@ def _format(connection: Connection, folder: Path) -> int:
             f"reads up to format {tables.FORMAT}. Upgrade it; the store is unchanged."
         )
     return int(written)
+
+
+def is_current(store: Store) -> bool:
+    with store.reading() as connection:
+        return _format(connection, store.folder) == tables.FORMAT
 
 
 def migrate(connection: Connection, revision: str = "head") -> None:

@@ -2,64 +2,81 @@
 
 import math
 import time
-import uuid
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from contextlib import suppress
+from dataclasses import asdict
+from typing import Literal, NamedTuple
 
-import numpy as np
 from sqlalchemy import Connection, func, insert, select
 
-from ingest.ahead import due_until
 from ingest.history import TemporaryHistory
 from ingest.loading import Progress, no_progress
 from ingest.lookahead import one_ahead
 from ingest.pieces import Piece
-from ingest.quality import TagRule, possible
-from ingest.readings import MICROSECONDS, NO_READINGS, Series
-from physics.units.constants import HOUR
+from ingest.quality import TagRule
+from ingest.readings import MICROSECONDS, Readings, Series
+from physics.units.constants import DAY, HOUR
 from service.store import tables
-from service.store.database import Store, get_fact, put, set_fact
+from service.store.changes import TagChange as TagChange
+from service.store.changes import next_batch
+from service.store.changes import note_change as note_change
+from service.store.comparing import Compared, Comparison
+from service.store.comparing import Receipt as Receipt
+from service.store.database import Store, add, get_fact, put, set_fact
+from service.store.errors import StoreError
 from service.store.history import StoredHistory
+from service.store.losses import mend, record_failures
+from service.store.piece_rows import PieceRow, discard, new_piece, publishing
 
 PIECE_SIZE = 1_000_000
 # A larger piece of an import goes straight to a file.
 _LARGEST_FRESH_PIECE = 20_000
+# Counts the undos. What was compared with the history before one must be compared again.
+UNDOS = "undos"
+
+ImportKind = Literal["files", "marked bad"]
 
 
-class TagChange(NamedTuple):
-    """The first and last time at which a tag's readings changed, and the first of them that replaced another."""
+class Label(NamedTuple):
+    """What puts a batch on record as an import, which can be undone."""
 
-    first: int
-    last: int
-    first_corrected: int | None
-
-    def joined(self, other: "TagChange | None") -> "TagChange":
-        if other is None:
-            return self
-        corrected = [time for time in (self.first_corrected, other.first_corrected) if time is not None]
-        return TagChange(min(self.first, other.first), max(self.last, other.last), min(corrected, default=None))
+    kind: ImportKind
+    description: str
 
 
-@dataclass
-class Receipt:
-    added: int = 0
-    corrected: int = 0
-    repeated: int = 0
-    changes: dict[str, TagChange] = field(default_factory=dict)
-    # Of the readings that were new or corrected, in microseconds since 1970.
-    newest_good: int = 0
+class _OvertakenError(Exception):
+    """An undo came between the comparison and the commit."""
 
 
 def add_batch(store: Store, readings: Mapping[str, Series], rules: Mapping[str, TagRule]) -> Receipt:
-    """Readings from a live feed."""
-    receipt = Receipt()
+    """Readings from a live feed. A few take a single transaction; more are compared without the write lock."""
+    ends = [int(time) for series in readings.values() if len(series.times) for time in series.times[[0, -1]]]
+    is_long = max(ends, default=0) - min(ends, default=0) > DAY * MICROSECONDS
+    if is_long or sum(len(series.times) for series in readings.values()) > _LARGEST_FRESH_PIECE:
+        with store.explaining("written"), _spooled(readings) as source:
+            return add_history(store, source, rules, beside=lambda connection: None)
+    comparison = Comparison(store, rules)
     with store.writing() as connection:
-        history = StoredHistory(store, connection)
-        piece = Piece.of(_news(history, readings, rules, receipt), _next_batch(connection))
-        _publish(connection, history, [new_piece(store, piece, as_file=False)] if piece.count else [], receipt)
-        _note_feed(connection, receipt, is_feed=True)
-    return receipt
+        news, repeats = comparison.take(connection, readings)
+        if (piece := Piece.of(news, next_batch(connection))).count:
+            connection.execute(insert(tables.pieces), new_piece(store, piece, as_file=False))
+        if repeats.count:
+            connection.execute(insert(tables.repeats), _repeats_row(repeats, None))
+        _note_arrival(store, connection, comparison.receipt, is_feed=True)
+    _mend(store, comparison.receipt.changes)
+    return comparison.receipt
+
+
+def preview_batch(store: Store, readings: Mapping[str, Series], rules: Mapping[str, TagRule]) -> Receipt:
+    with store.explaining("read"), _spooled(readings) as source:
+        return preview(store, source, rules)
+
+
+def _spooled(readings: Mapping[str, Series]) -> TemporaryHistory:
+    source = TemporaryHistory()
+    for tag, series in readings.items():
+        source.add(Readings(tag, *series, series.times))
+    return source
 
 
 def add_history(
@@ -68,44 +85,82 @@ def add_history(
     rules: Mapping[str, TagRule],
     beside: Callable[[Connection], None] | None = None,
     progress: Progress = no_progress,
+    label: Label | None = None,
 ) -> Receipt:
     """Any amount of readings, which appear all at once or not at all.
 
     A source gives ``beside``, to move its cursor in the same transaction.
     """
-    receipt = Receipt()
-    with store.writing() as connection:
-        batch = _next_batch(connection)
+    spans = {tag: extent for tag in rules if (extent := source.extent(tag))}
+    while True:
+        comparison, rows = Comparison(store, rules, source.open_ends), list[PieceRow]()
+        with store.writing() as connection:
+            batch, undos = next_batch(connection), get_fact(connection, UNDOS)
+        try:
+            for compared in one_ahead(_compared(comparison, source, progress)):
+                rows += _drafts(store, compared, batch, batch if label else None)
+            with publishing(store, rows) as connection:
+                if get_fact(connection, UNDOS) != undos:
+                    raise _OvertakenError
+                _note_arrival(store, connection, comparison.receipt, is_feed=beside is not None)
+                if label:
+                    comparison.receipt.import_id = _record(connection, batch, label, comparison.receipt, spans)
+                if beside:
+                    beside(connection)
+        except _OvertakenError:
+            continue
+        finally:
+            discard(store, rows)
+        _mend(store, spans)
+        return comparison.receipt
 
-    def pieces() -> Iterator[Piece]:
-        for portion in source.portions(PIECE_SIZE):
-            with store.reading() as reader:
-                piece = Piece.of(_news(StoredHistory(store, reader), portion, rules, receipt), batch)
-            progress("Storing", (receipt.added + receipt.corrected + receipt.repeated) / source.count)
-            yield from [piece] * bool(piece.count)
 
+def preview(store: Store, source: TemporaryHistory, rules: Mapping[str, TagRule]) -> Receipt:
+    """What ``add_history`` would do."""
+    comparison = Comparison(store, rules, source.open_ends)
+    for _ in _compared(comparison, source, no_progress):
+        pass
+    return comparison.receipt
+
+
+def _compared(comparison: Comparison, source: TemporaryHistory, progress: Progress) -> Iterator[Compared]:
+    receipt = comparison.receipt
+    for portion in source.portions(PIECE_SIZE):
+        with comparison.store.reading() as reader:
+            compared = comparison.take(reader, portion)
+        progress("Storing", (receipt.added + receipt.corrected + receipt.repeated) / source.count)
+        yield compared
+
+
+def _drafts(store: Store, compared: Compared, batch: int, import_batch: int | None) -> list[PieceRow]:
+    if compared.repeats.count:
+        row = _repeats_row(compared.repeats, import_batch)
+        with store.writing() as connection:
+            connection.execute(insert(tables.repeats), row)
+    piece = Piece.of(compared.news, batch)
     with store.explaining("written"):
-        rows = [new_piece(store, piece, as_file=piece.count > _LARGEST_FRESH_PIECE) for piece in one_ahead(pieces())]
-    with store.writing() as connection:
-        _publish(connection, StoredHistory(store, connection), rows, receipt)
-        _note_feed(connection, receipt, is_feed=beside is not None)
-        if beside:
-            beside(connection)
-    return receipt
+        return [new_piece(store, piece, as_file=piece.count > _LARGEST_FRESH_PIECE)] if piece.count else []
 
 
-def new_piece(store: Store, piece: Piece, *, as_file: bool) -> dict[str, Any]:
-    """Its row. It is no part of the history until that is inserted."""
-    name, content, (first, last) = uuid.uuid4().hex, piece.encoded(), piece.extent()
-    if as_file:
-        store.files.write(name, content)
-    else:
-        store.files.remember(name, piece)
-    return {"name": name, "first": first, "last": last, "size": piece.count, "content": None if as_file else content}
+def _repeats_row(repeats: Piece, import_batch: int | None) -> dict[str, object]:
+    first, last = repeats.extent()
+    return {"import_batch": import_batch, "first": first, "last": last, "content": repeats.encoded()}
 
 
-def note_change(connection: Connection, changes: Mapping[str, TagChange]) -> None:
-    connection.execute(insert(tables.changes), {"arrived": time.time(), "tags": dict(changes)})
+def _record(
+    connection: Connection, batch: int, label: Label, receipt: Receipt, spans: Mapping[str, tuple[int, int]]
+) -> int:
+    firsts, lasts = zip(*spans.values(), strict=True)
+    tags = {tag: [*receipt.changes[tag][:2], asdict(tally)] for tag, tally in receipt.tallies.items()}
+    counts = {"added": receipt.added, "corrected": receipt.corrected, "repeated": receipt.repeated}
+    row = {"batch": batch, "made": time.time(), "first": min(firsts), "last": max(lasts), "tags": tags}
+    return add(connection, tables.imports, row | counts | label._asdict())
+
+
+def _mend(store: Store, spans: Mapping[str, tuple[int, int] | TagChange]) -> None:
+    with suppress(StoreError):  # the readings are stored, which the caller must not be led to doubt
+        record_failures(store)
+        mend(store, {tag: span[:2] for tag, span in spans.items()})
 
 
 def pending_changes(connection: Connection) -> tuple[int, list[tuple[str, TagChange]]]:
@@ -135,48 +190,14 @@ def stored_span(connection: Connection) -> tuple[int, int] | None:
     return None if first is None else (first, last)
 
 
-def _next_batch(connection: Connection) -> int:
-    number: int = (get_fact(connection, "batch") or 0) + 1
-    set_fact(connection, "batch", number)
-    return number
+def _note_arrival(store: Store, connection: Connection, receipt: Receipt, *, is_feed: bool) -> None:
+    if receipt.changes:
+        widen_extents(store, connection, {tag: change[:2] for tag, change in receipt.changes.items()})
+        note_change(connection, receipt.changes)
+    _note_feed(connection, receipt, is_feed=is_feed)
 
 
-def _news(
-    history: StoredHistory, readings: Mapping[str, Series], rules: Mapping[str, TagRule], receipt: Receipt
-) -> dict[str, Series]:
-    """The readings that the history does not hold already."""
-    given = {tag: series for tag, series in readings.items() if len(series.times)}
-    overlapping = {tag: each for tag, each in given.items() if each.times[0] <= (history.extent(tag) or (0, -1))[1]}
-    ends = [int(time) for series in overlapping.values() for time in series.times[[0, -1]]]
-    stored = history.read(overlapping, min(ends), max(ends) + 1) if ends else {}
-    news = {tag: _differing(tag, series, stored.get(tag, NO_READINGS), receipt) for tag, series in given.items()}
-    for tag, series in news.items():
-        if len(series.times) and series.times[-1] > receipt.newest_good:
-            good = series.times[~np.isnan(possible(series, rules[tag]).values)]
-            receipt.newest_good = int(good[good <= due_until()].max(initial=receipt.newest_good))
-    return news
-
-
-def _differing(tag: str, series: Series, stored: Series, receipt: Receipt) -> Series:
-    news, corrected = series, series.times[:0]
-    if len(stored.times):
-        places = np.minimum(stored.times.searchsorted(series.times), len(stored.times) - 1)
-        is_held, old = stored.times[places] == series.times, stored.values[places]
-        is_same = is_held & ((old == series.values) | (np.isnan(old) & np.isnan(series.values)))
-        news, corrected = series.where(~is_same), series.times[is_held & ~is_same]
-    receipt.added += len(news.times) - len(corrected)
-    receipt.corrected += len(corrected)
-    receipt.repeated += len(series.times) - len(news.times)
-    if len(news.times):
-        change = TagChange(int(news.times[0]), int(news.times[-1]), int(corrected[0]) if len(corrected) else None)
-        receipt.changes[tag] = change.joined(receipt.changes.get(tag))
-    return news
-
-
-def _publish(connection: Connection, history: StoredHistory, pieces: list[dict[str, Any]], receipt: Receipt) -> None:
-    if not pieces:
-        return
-    connection.execute(insert(tables.pieces), pieces)
-    spans = {tag: [*change[:2], *(history.extent(tag) or ())] for tag, change in receipt.changes.items()}
-    put(connection, tables.tags, [{"name": tag, "first": min(ends), "last": max(ends)} for tag, ends in spans.items()])
-    note_change(connection, receipt.changes)
+def widen_extents(store: Store, connection: Connection, spans: Mapping[str, tuple[int, int]]) -> None:
+    history = StoredHistory(store, connection)
+    ends = {tag: [*span, *(history.extent(tag) or ())] for tag, span in spans.items()}
+    put(connection, tables.tags, [{"name": tag, "first": min(own), "last": max(own)} for tag, own in ends.items()])

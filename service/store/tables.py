@@ -7,7 +7,7 @@ from typing import Any
 
 from sqlalchemy import JSON, BigInteger, Boolean, Column, Double, Integer, LargeBinary, MetaData, Table, Text
 
-FORMAT = 2
+FORMAT = 3
 
 metadata = MetaData()
 
@@ -31,6 +31,38 @@ pieces = Table(
     Column("first", BigInteger),
     Column("last", BigInteger, index=True),
     Column("size", BigInteger),
+    Column("content", LargeBinary),
+    Column("checksum", BigInteger),
+    # Of a file: its size and date when it was last read, its highest batch, and each tag's Coverage.
+    Column("stamp", Text),
+    Column("batch", BigInteger),
+    Column("tags", JSON(none_as_null=True)),
+    # When it was found to be lost, and by tag the span that has not been imported again.
+    Column("lost", Double),
+    Column("missing", JSON(none_as_null=True)),
+)
+imports = _serial_table(
+    "imports",
+    Column("batch", BigInteger, index=True),
+    Column("made", Double),
+    Column("kind", Text),
+    Column("description", Text),
+    Column("added", BigInteger),
+    Column("corrected", BigInteger),
+    Column("repeated", BigInteger),
+    # The span of all that it was given, and what it did to each tag.
+    Column("first", BigInteger),
+    Column("last", BigInteger),
+    Column("tags", JSON),
+    Column("undone", Double),
+)
+# Readings of imports that were sent again, and so outlast an undo. Each is a piece with their times and batches only.
+# It holds while the import that sent it stands; for good if a feed sent it.
+repeats = _serial_table(
+    "repeats",
+    Column("import_batch", BigInteger),
+    Column("first", BigInteger),
+    Column("last", BigInteger, index=True),
     Column("content", LargeBinary),
 )
 # What the ledger has yet to take in.
@@ -96,7 +128,12 @@ inspections = _serial_table(
     Column("part", Text),
     Column("scale", Double),
     Column("ovality", Double),
+    Column("survey", BigInteger),
+    # With either of these it no longer counts.
+    Column("replaced_by", BigInteger),
+    Column("withdrawn", Double),
 )
+surveys = _serial_table("surveys", Column("made", Double), Column("file", Text), Column("withdrawn", Double))
 # Each as it was sent, since it may name a material of the plant file. Its date has a zone.
 maintenance = _serial_table("maintenance", Column("content", JSON))
 
@@ -130,6 +167,8 @@ alerts = _serial_table(
     Column("told", JSON),
     Column("was_announced", Boolean),
     Column("due", Double, index=True),
+    # It cannot end at this time or before, since some of its evidence is lost.
+    Column("held", Double),
 )
 alert_events = _serial_table(
     "alert_events",

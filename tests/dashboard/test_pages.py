@@ -159,6 +159,7 @@ def test_an_empty_service_is_filled_by_uploads_and_says_when_it_is_gone(tmp_path
         page.locator("#inspection").get_by_label("Date").fill(day)
         page.locator("#inspection").get_by_label("Wall (mm)").fill("6.7")
         page.get_by_role("button", name="Store the inspection").click()
+        page.get_by_role("button", name="It adds to them").click()
         expect(page.locator("#records")).to_contain_text("wall 6.70 mm")
         page.goto(service.url)
         expect(page.locator("#age")).to_contain_text(re.compile(r"Data \d+ min old"))

@@ -17,7 +17,7 @@ from tests.servers import Receiver, Service, wait_for
 
 DATA, EXAMPLES = Path(__file__).parent / "data", Path(__file__).parents[2] / "examples"
 # What users put in, and what is on record. The ledger's own figures may be corrected.
-KEPT = ("tags", "inspections", "maintenance", "silences?expired=true")
+KEPT = ("tags", "imports", "surveys", "inspections?history=true", "maintenance", "silences?expired=true")
 RULE = '[[alert]]\nid = "hot"\ntag = "SH_OUT_T"\nabove = "560 degC"\n'
 OTHERS = """
 [[tube]]
@@ -60,6 +60,10 @@ def answer(service, path):
     return service.client.get(f"/api/v1/{path}").raise_for_status().json()
 
 
+def upload(service, path, text):
+    service.client.post(f"/api/v1/{path}", files={"file": ("sent.csv", text)}).raise_for_status()
+
+
 def fill(service, receiver):
     """Gives the paths of what it has put on record."""
     readings = pd.read_csv(EXAMPLES / "simulated-thick-parts.csv", index_col="time", parse_dates=True)[:720:5]
@@ -74,6 +78,11 @@ def fill(service, receiver):
     wait_for(lambda: receiver.bodies and any(service.data.glob("readings/*.parquet")), 200)
     # A correction that is still in the database, over a reading in Parquet.
     service.send(readings[["DRUM_P"]][50:51] + 1)
+    # Two imports that still stand, the second with a repeat of the first; and a survey with its correction.
+    for rows in (slice(60, 62), slice(61, 63)):
+        upload(service, "readings", (readings[["DRUM_P"]][rows] + 1).to_csv())
+    for wall in (8.18, 8.81):
+        upload(service, "surveys?component=bank&date=2024-01-04&replace=true", f"tube,wall (mm)\nSH_OUT_T,{wall}\n")
     (alert,) = service.get("alerts", rule="hot")
     service.post(f"alerts/{alert['id']}/acknowledge", {"comment": "Spray valve", "by": "Shift B"})
     service.post("assessments")

@@ -21,7 +21,6 @@ from service.store import readings as storing
 from service.store import tables
 from service.store.backup import copy_store
 from service.store.compaction import compact
-from service.store.errors import StoreError
 from service.store.opening import as_only_service, open_store
 from tests.service.bench import HOOK, Bench, minutes, rough_readings, rule, two_part_plant
 from tests.support import frame, plant_text
@@ -187,15 +186,14 @@ def test_a_folder_is_not_opened_with_the_wrong_database(tmp_path, postgresql_url
         assert "hunter22" not in str(refusal.value)
 
 
-def test_a_damaged_file_is_an_error_and_never_other_numbers(bench):
+def test_a_damaged_file_is_a_gap_and_never_other_numbers(bench):
     bench.add(frame(2000, T=np.linspace(500, 560, 2001)))
     compact(bench.store, time.time())
     (file,) = bench.store.files.folder.iterdir()
     content = bytearray(file.read_bytes())
     content[len(content) // 3] ^= 1
     file.write_bytes(content)
-    with pytest.raises(StoreError, match="damaged"):
-        bench.stored("T")
+    assert bench.stored("T").values.tolist() == []
 
 
 def test_an_assessment_is_kept_with_its_plant_file_less_secret_paths(either):

@@ -3,12 +3,12 @@
 import datetime as dt
 import tempfile
 from pathlib import Path
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, HTTPException, Query, Request
 from fastapi.concurrency import run_in_threadpool
 from pydantic import BaseModel, ConfigDict, Field
-from sqlalchemy import Connection, Table
+from sqlalchemy import Connection
 from starlette.datastructures import UploadFile
 
 from ingest.files.cells import printable
@@ -18,17 +18,16 @@ from physics.components.metrics import OXIDE, WALL
 from physics.components.results import moment
 from physics.errors import InputError, few_of
 from physics.units.constants import YEAR
-from service.api.common import Filter, Id, Page, TheService
-from service.importing import import_survey
+from service.api.common import Filter, Id, Page, Preview, TheService
+from service.inspecting import described, enter, enter_survey, fitted, rival_warnings
 from service.plant.interventions import SurveyDetails
 from service.plant.plant import Plant
 from service.plant.problems import validated
-from service.running.service import Service
-from service.store import interventions, tables
+from service.store import inspections, interventions, tables
 
 router = APIRouter(tags=["inspections"])
 
-Entry = TypeVar("Entry", Inspection, Maintenance)
+Replace = Annotated[bool, Query(description="Correct the stored measurements of the same tube and day, and not add.")]
 Origin = Literal["plant file", "api"]
 _FILE = {"type": "string", "format": "binary"}
 _SURVEY_BODIES = {
@@ -95,6 +94,23 @@ class InspectionView(_View):
     part: str | None
     scale_mm: float | None
     ovality: float | None
+    survey_id: int | None = None
+    replaced_by: int | None = Field(None, description="The id of its correction. With that, it no longer counts.")
+    withdrawn_at: dt.datetime | None = None
+
+
+class Earlier(BaseModel):
+    """A stored measurement of the same tube and day that says something else."""
+
+    id: int
+    text: str
+
+
+class EnteredInspection(InspectionView):
+    """The last two keys are there only if they have something to say."""
+
+    earlier: list[Earlier] = []
+    warnings: list[str] = []
 
 
 class MaintenanceView(_View):
@@ -106,7 +122,9 @@ class MaintenanceView(_View):
 
 
 class SurveyView(BaseModel):
+    survey_id: int | None = Field(description="By which to withdraw it.")
     inspections: list[InspectionView]
+    earlier: list[Earlier]
     notes: list[str] = Field(description="How the file was understood.")
     warnings: list[str] = Field(description="What was left out, and what to measure again.")
 
@@ -137,26 +155,18 @@ def _maintenance(number: int | None, each: Maintenance, origin: Origin = "api") 
     )
 
 
-def _fitted(service: Service, model: type[Entry], content: dict[str, Any]) -> Entry:
-    entry = validated(model, content, service.plant.scope)
-    with service.store.reading() as connection:
-        others = interventions.all_interventions(connection, service.plant).interventions
-    try:
-        service.plant.check_intervention(entry, others)
-    except ValueError as error:
-        raise InputError(f"The {model.__name__.lower()} does not fit: {error}") from None
-    return entry
-
-
-def _remove(service: Service, table: Table, number: int, noun: str) -> None:
-    with service.store.writing() as connection:
-        if not interventions.remove(connection, table, number):
-            raise HTTPException(404, f"There is no {noun} {number}.")
-    service.wake_ledger()
-
-
-def inspections_in(connection: Connection, plant: Plant) -> list[InspectionView]:
-    every = [_inspection(*each) for each in interventions.stored_inspections(connection).items()]
+def inspections_in(connection: Connection, plant: Plant, *, with_past: bool = False) -> list[InspectionView]:
+    entries = inspections.inspection_entries(connection, with_past=with_past).items()
+    every = [
+        _inspection(number, each.inspection).model_copy(
+            update={
+                "survey_id": each.survey,
+                "replaced_by": each.replaced_by,
+                "withdrawn_at": each.withdrawn and moment(each.withdrawn),
+            }
+        )
+        for number, each in entries
+    ]
     return every + [_inspection(None, it, "plant file") for it in plant.interventions if isinstance(it, Inspection)]
 
 
@@ -167,25 +177,73 @@ def maintenance_in(connection: Connection, plant: Plant) -> list[MaintenanceView
 
 
 @router.get("/inspections")
-def list_inspections(service: TheService, page: Page, component: Filter = None) -> list[InspectionView]:
+def list_inspections(
+    service: TheService,
+    page: Page,
+    component: Filter = None,
+    history: Annotated[bool, Query(description="Also those that were replaced or withdrawn.")] = False,
+) -> list[InspectionView]:
     """The newest first."""
     with service.store.reading() as connection:
-        chosen = [each for each in inspections_in(connection, service.plant) if component in (None, each.component)]
+        every = inspections_in(connection, service.plant, with_past=history)
+    chosen = [each for each in every if component in (None, each.component)]
     return list(page.of(sorted(chosen, key=lambda each: each.date, reverse=True)))
 
 
-@router.post("/inspections", status_code=201)
-def add_inspection(service: TheService, body: NewInspection) -> InspectionView:
-    inspection = _fitted(service, Inspection, body.model_dump(exclude_none=True))
+@router.post("/inspections", status_code=201, response_model_exclude_unset=True)
+def add_inspection(
+    service: TheService, body: NewInspection, replace: Replace = False, preview: Preview = False
+) -> EnteredInspection:
+    plant = service.plant
+    inspection = fitted(service.store, plant, Inspection, body.model_dump(exclude_none=True))
+    entered = enter(service.store, plant, [inspection], replaces=replace, is_preview=preview)
+    service.wake_ledger()
+    warnings = rival_warnings(plant, entered, is_added=not (replace or preview))
+    more = {key: each for key, each in (_earlier(plant, entered) | {"warnings": warnings}).items() if each}
+    return EnteredInspection.model_validate(dict(_inspection(*entered.inspections[0])) | more)
+
+
+def _earlier(plant: Plant, entered: inspections.Entered) -> dict[str, Any]:
+    return {"earlier": [Earlier(id=key, text=described(plant, each)) for key, each in entered.earlier.items()]}
+
+
+@router.put("/inspections/{id}")
+def correct_inspection(service: TheService, id: Id, body: NewInspection) -> InspectionView:
+    """For any mistake, as in the tube or the date. The correction has a new id, and the old one stays on record."""
+    inspection = fitted(service.store, service.plant, Inspection, body.model_dump(exclude_none=True))
     with service.store.writing() as connection:
-        (number,) = interventions.add_inspections(connection, [inspection])
+        number = inspections.correct_inspection(connection, id, inspection)
+    if number is None:
+        raise HTTPException(404, f"There is no inspection {id} in force.")
     service.wake_ledger()
     return _inspection(number, inspection)
 
 
 @router.delete("/inspections/{id}", status_code=204)
 def remove_inspection(service: TheService, id: Id) -> None:
-    _remove(service, tables.inspections, id, "inspection")
+    """It stays on record, and any that it had replaced counts again."""
+    with service.store.writing() as connection:
+        if not inspections.withdraw_inspection(connection, id):
+            raise HTTPException(404, f"There is no inspection {id}.")
+    service.wake_ledger()
+
+
+@router.get("/surveys")
+def list_surveys(service: TheService, page: Page) -> list[inspections.StoredSurvey]:
+    """The newest first."""
+    with service.store.reading() as connection:
+        return list(page.of(inspections.stored_surveys(connection)))
+
+
+@router.delete("/surveys/{id}", status_code=204)
+def remove_survey(service: TheService, id: Id) -> None:
+    """Withdraws all of its inspections."""
+    try:
+        with service.store.writing() as connection:
+            inspections.withdraw_survey(connection, id)
+    except InputError as error:
+        raise HTTPException(404, str(error)) from None
+    service.wake_ledger()
 
 
 @router.post("/surveys", openapi_extra={"requestBody": {"required": True, "content": _SURVEY_BODIES}})
@@ -197,6 +255,7 @@ async def add_survey(
     wall_unit: Filter = None,
     oxide_unit: Filter = None,
     as_built: bool = False,
+    replace: Replace = False,
     preview: Annotated[bool, Query(description="Only say how it is understood.")] = False,
 ) -> SurveyView:
     """A file of wall and oxide readings, as CSV or xlsx. The other parameters are for what it does not say itself."""
@@ -212,10 +271,16 @@ async def add_survey(
     with service.store.explaining("written"), tempfile.TemporaryDirectory() as folder:
         file = NamedFile(Path(folder) / "survey", printable((name or "The upload")[:100]))
         file.path.write_bytes(content)
-        added, survey = await run_in_threadpool(import_survey, service.store, service.plant, file, details, preview)
+        entered, survey = await run_in_threadpool(
+            enter_survey, service.store, service.plant, file, details, replaces=replace, is_preview=preview
+        )
     service.wake_ledger()
     return SurveyView(
-        inspections=[_inspection(*it) for it in added], notes=survey.notes, warnings=few_of(survey.warnings, 1000)
+        survey_id=entered.survey,
+        inspections=[_inspection(*it).model_copy(update={"survey_id": entered.survey}) for it in entered.inspections],
+        **_earlier(service.plant, entered),
+        notes=survey.notes,
+        warnings=few_of(survey.warnings, 1000),
     )
 
 
@@ -240,7 +305,7 @@ def list_maintenance(service: TheService, page: Page, component: Filter = None) 
 @router.post("/maintenance", status_code=201)
 def add_maintenance(service: TheService, body: NewMaintenance) -> MaintenanceView:
     content = body.model_dump(exclude_none=True)
-    work = _fitted(service, Maintenance, content)
+    work = fitted(service.store, service.plant, Maintenance, content)
     with service.store.writing() as connection:
         number = interventions.add_maintenance(connection, content | {"date": moment(work.date).isoformat()})
     service.wake_ledger()
@@ -249,4 +314,7 @@ def add_maintenance(service: TheService, body: NewMaintenance) -> MaintenanceVie
 
 @router.delete("/maintenance/{id}", status_code=204)
 def remove_maintenance(service: TheService, id: Id) -> None:
-    _remove(service, tables.maintenance, id, "maintenance")
+    with service.store.writing() as connection:
+        if not interventions.remove(connection, tables.maintenance, id):
+            raise HTTPException(404, f"There is no maintenance {id}.")
+    service.wake_ledger()

@@ -1,6 +1,7 @@
 """The service's health, its jobs, its sources and its plant file."""
 
 import datetime as dt
+from functools import partial
 from typing import Annotated, Literal
 
 from anyio import to_thread
@@ -49,10 +50,15 @@ class PlantState(BaseModel):
 
 
 @open_router.head("/healthz", include_in_schema=False)
-@open_router.get("/healthz", responses={503: {"model": Health, "description": "It is failing."}})
+@open_router.get(
+    "/healthz",
+    responses={503: {"model": Health, "description": "It is failing."}},
+    response_model_exclude_defaults=True,
+)
 async def get_health(request: Request, service: TheService, response: Response) -> Health:
     """Needs no token."""
-    found = await to_thread.run_sync(health, service, limiter=request.app.state.health_threads)
+    look = partial(health, service, may_name_tags=not request.app.state.access.tokens)
+    found = await to_thread.run_sync(look, limiter=request.app.state.health_threads)
     response.status_code = 503 if found.status == "failing" else 200
     return found
 

@@ -2,7 +2,6 @@
 
 import codecs
 import datetime as dt
-import json
 import math
 import shutil
 import tempfile
@@ -11,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import IO, Annotated, Any
 
-from fastapi import APIRouter, HTTPException, Query, Request
+from fastapi import APIRouter, Query, Request
 from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import StreamingResponse
 from pydantic import BaseModel, Field
@@ -26,16 +25,18 @@ from ingest.screened import ScreenedHistory
 from physics.errors import InputError
 from service.api.common import CSV_REPLY, Page, Preview, TheService, Time, clipped, csv_reply, not_known
 from service.api.gate import LARGEST_BATCH, too_large
-from service.importing import import_files
+from service.api.json_bodies import readings_in
+from service.importing import ImportResult, import_files, result_of
 from service.plant.explanation import explain_file
+from service.plant.plant import Plant
 from service.running.service import Service
 from service.stamps import API, check_stamps
 from service.store.history import StoredHistory
-from service.store.readings import Receipt, add_batch, stored_span
+from service.store.readings import add_batch, preview_batch, stored_span
 
 router = APIRouter(tags=["readings"])
 
-_REJECTS_LISTED, _MOST_FILES, _MOST_READINGS = 1000, 100, 500_000
+_REJECTS_LISTED, _MOST_FILES = 1000, 100
 _REJECTS_NOTED, _WARNED_OF = 5, ("Rejected", "Beware")
 _SHAPE = 'Send {"readings": [{"tag": "T_OUT", "time": "2024-01-01T00:00:00Z", "value": 541.2}]}.'
 _READING = {
@@ -67,22 +68,18 @@ class Rejected(BaseModel):
     reason: str
 
 
-class Stored(BaseModel):
-    """What is now on the disk."""
+class Stored(ImportResult):
+    """What is now on the disk, or in a preview what would be."""
 
-    accepted: int = Field(description="The sum of the next three.")
-    added: int
-    corrected: int = Field(description="These replaced another value of the same tag and time.")
-    repeated: int = Field(description="These were stored already.")
+    accepted: int = Field(description="The sum of `added`, `corrected` and `repeated`.")
     rejected_count: int
     rejected: list[Rejected] = Field(description=f"Of a JSON batch: the first {_REJECTS_LISTED} that were not stored.")
-    warnings: list[str] = Field(description="Readings that count as gaps; for files, all rejects, with their lines.")
-    notes: list[str] = Field([], description="How each file was understood.")
+    notes: list[str] = Field([], description="What was replaced, and how each file was understood.")
 
 
-def _stored(receipt: Receipt, warnings: list[str], count: int, rejected: list[Rejected]) -> Stored:
-    counts = {name: getattr(receipt, name) for name in ("added", "corrected", "repeated")}
-    return Stored(accepted=sum(counts.values()), **counts, rejected_count=count, rejected=rejected, warnings=warnings)
+def _stored(plant: Plant, result: ImportResult, count: int, rejected: list[Rejected], notes: Sequence[str]) -> Stored:
+    accepted, notes = result.added + result.corrected + result.repeated, [*result.replacement_lines(plant), *notes]
+    return Stored(**dict(result), accepted=accepted, rejected_count=count, rejected=rejected, notes=notes)
 
 
 @router.post(
@@ -126,14 +123,11 @@ def _add_unnamed(service: Service, body: IO[bytes], is_preview: bool) -> Stored:
 
 def _add_json(service: Service, body: bytes, is_preview: bool) -> Stored:
     try:
-        document = json.loads(body)
+        entries = readings_in(body)
     except (ValueError, RecursionError) as error:
         raise InputError(f"The body is not JSON: {error}. {_SHAPE}") from None
-    entries = document.get("readings") if isinstance(document, dict) else None
-    if not isinstance(entries, list):
+    if entries is None:
         raise InputError(f"The body has no list of readings. {_SHAPE}")
-    if len(entries) > _MOST_READINGS:
-        raise HTTPException(413, f"The batch has over {_MOST_READINGS:,} readings. Send it in parts.")
     plant = service.plant
     with service.store.reading() as connection:
         span = stored_span(connection)
@@ -145,9 +139,9 @@ def _add_json(service: Service, body: bytes, is_preview: bool) -> Stored:
     ]
     listed = sorted(batch.rejects)[:_REJECTS_LISTED]
     rejected = [_rejected(index, entries[index], batch.rejects[index]) for index in listed]
-    receipt = Receipt() if is_preview else add_batch(service.store, batch.readings, plant.tag_rules)
+    receipt = (preview_batch if is_preview else add_batch)(service.store, batch.readings, plant.tag_rules)
     warnings += check_stamps(service.store, plant, API, [batch.report], None if is_preview else receipt)
-    return _stored(receipt, warnings, len(batch.rejects), rejected)
+    return _stored(plant, result_of(receipt, warnings), len(batch.rejects), rejected, ())
 
 
 def _rejected(index: int, entry: Any, reason: str) -> Rejected:
@@ -173,7 +167,7 @@ def _add_files(service: Service, files: Sequence[tuple[str | None, IO[bytes]]], 
     notes = [
         f"{name}. {label}: {text}" for name, lines in files_read for label, text in lines if label not in _WARNED_OF
     ]
-    return _stored(done.receipt, done.warnings, count, []).model_copy(update={"notes": notes})
+    return _stored(service.plant, done.result, count, [], notes)
 
 
 class TagState(BaseModel):
