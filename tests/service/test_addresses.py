@@ -1,6 +1,7 @@
 """Messages and alerts when the plant file changes where they go, and what paging services are told."""
 
 import base64
+import re
 import time
 from types import SimpleNamespace
 from urllib.parse import urlsplit
@@ -15,6 +16,7 @@ from service.plant.explanation import explain_plant
 from service.plant.loading import parse_plant
 from service.store import tables
 from tests.servers import Receiver
+from tests.service.asking import started
 from tests.support import plant_text
 
 
@@ -62,8 +64,8 @@ def desk(bench):
 
 @pytest.fixture
 def corrected():
-    with Receiver() as started:
-        yield started
+    with Receiver() as listening:
+        yield listening
 
 
 def hook(receiver, more=""):
@@ -107,6 +109,14 @@ def test_what_waits_for_a_destination_that_is_removed_is_given_up(desk, receiver
     receiver.down()
     desk.serve(hook(receiver)).fire("A").serve("").send().serve(hook(corrected)).send()
     assert (desk.states(), heard(corrected)) == (["failed", "delivered"], [("firing", "A")])
+
+
+def test_the_page_tells_of_what_never_arrived(desk, receiver, corrected, tmp_path):
+    receiver.down()
+    desk.serve(hook(receiver, 'id = "old"')).fire("A").serve("")
+    _, client = started(desk.bench, tmp_path, plant_text(tables=hook(corrected, 'id = "new"')))
+    page = " ".join(re.sub("<.*?>", "", client.get("/alerts", headers={"authorization": "Bearer r"}).text).split())
+    assert re.search("new: nothing has been sent yet. old: .*0 waiting, 1 given up It is no longer in the plant", page)
 
 
 def test_work_that_began_under_the_old_plant_file_reaches_the_new_address(desk, receiver, corrected):

@@ -1,22 +1,18 @@
 """What the read-only token is never shown, and the end of a log-in."""
 
-import asyncio
 import json
 import tomllib
-from functools import partial
 
-import httpx
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from physics.errors import InputError
-from service.api.access import SESSION_COOKIE, Access
-from service.api.application import create_application
+from service.api.access import SESSION_COOKIE
 from service.plant.masking import masked, masked_plant_file
-from service.running.service import Service
 from service.store import tables
 from service.store.database import put
+from tests.service.asking import started
 from tests.support import frame, plant_text
 
 ADDRESSES = [
@@ -66,24 +62,6 @@ def parsed(text):
 def test_ordinary_words_stay():
     text = '2700 W/(m2*K), U1.SH/T1, http://plc:8086: token_env = "INFLUX_2", /etc/a.plant/plant.toml, 0.3mm/year'
     assert masked(text) == text
-
-
-class Client:
-    """Asks the application itself, with no server and no jobs."""
-
-    def __init__(self, service):
-        self._application = create_application(service, Access({"write": "w", "read": "r"}, None))
-        self.get, self.post = partial(self.request, "GET"), partial(self.request, "POST")
-
-    def request(self, *arguments, **options):
-        client = httpx.AsyncClient(transport=httpx.ASGITransport(self._application), base_url="http://localhost")
-        return asyncio.run(client.request(*arguments, **options))
-
-
-def started(bench, folder, text):
-    (folder / "plant.toml").write_text(text, encoding="utf-8")
-    service = Service(folder / "plant.toml", bench.store)
-    return service, Client(service)
 
 
 def test_no_route_or_page_shows_the_reader_a_secret(bench, tmp_path):

@@ -9,7 +9,7 @@ from sqlalchemy import func, select
 
 from dashboards.pages.rendering import address
 from physics.components.metrics import Severity
-from physics.units.constants import HOUR
+from physics.units.constants import DAY, HOUR
 from service.alerts import views
 from service.alerts.delivery import last_error
 from service.alerts.views import AlertDetail
@@ -21,6 +21,7 @@ from service.store import tables
 router = APIRouter()
 
 _PAGE_SIZE, _AROUND = 25, 3 * HOUR
+_REMEMBERED = 30 * DAY
 
 
 @router.get("/alerts")
@@ -61,11 +62,12 @@ class _Backlog(NamedTuple):
 
 
 def _backlogs(frame: Frame) -> list[_Backlog]:
-    """Of each destination, and of any that has left the plant file with messages that never arrived."""
+    """Of each destination, and of any that has left the plant file with recent messages that never arrived."""
     columns, connection = tables.deliveries.c, frame.connection
     found = select(columns.destination, columns.state, func.count()).group_by(columns.destination, columns.state)
     counts = Counter({(name, state): count for name, state, count in connection.execute(found)})
-    notes = {name: ["It is no longer in the plant file."] for name, state in counts if state != "delivered"}
+    missed = select(columns.destination).where(columns.state == "failed", columns.queued > frame.now - _REMEMBERED)
+    notes = {name: ["It is no longer in the plant file."] for name in connection.scalars(missed.distinct())}
     for each in frame.plant.destinations:
         notes[each.name] = [note for note in (last_error(connection, each.name), each.weakness) if note]
     return [
