@@ -1,8 +1,9 @@
 """Making the next item on another thread while this one is used. Arrow and NumPy leave the interpreter free."""
 
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
+
+from physics.threads import helping_threads
 
 Item = TypeVar("Item")
 
@@ -13,7 +14,7 @@ def one_ahead(items: Iterator[Item]) -> Iterator[Item]:
     >>> list(one_ahead(iter("abc")))
     ['a', 'b', 'c']
     """
-    with ThreadPoolExecutor(1) as pool:
+    with helping_threads(1) as pool:
         coming = pool.submit(next, items, None)
         while (item := coming.result()) is not None:
             coming = pool.submit(next, items, None)

@@ -95,7 +95,7 @@ def sample(series: Series, rule: TagRule, timing: Timing, *, is_held: bool) -> S
     is_read, first = np.zeros(len(latest), bool), series.times.searchsorted(timing.times[0] - timing.slot, "right")
     joining = min(rule.max_gap * MICROSECONDS, 2.0**62), rule.is_stepped, is_held
     # A read-only array is another type to the compiler, and an alarm would wait while that is compiled.
-    times, values = (each if each.flags.writeable else each.copy() for each in series)
+    times, values = np.require(series.times, requirements="W"), np.require(series.values, requirements="W")
     compiled(_sample)(times, values, int(first), *timing[:2], timing.slot, joining, (latest, high, low), is_read)
     return Sampled(latest, high, low, is_read)
 

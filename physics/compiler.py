@@ -9,6 +9,7 @@ from typing import Any, TypeVar, cast
 
 from physics import lanes
 from physics.fingerprints import fingerprint, with_callees
+from physics.threads import give_way
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -35,6 +36,7 @@ def seldom_called(function: Function) -> Function:
 
 def compiled(function: Function) -> Function:
     """``function`` as machine code that releases the GIL. The functions that it calls are compiled into it."""
+    give_way()
     return cast(Function, _compile(function))
 
 

@@ -24,10 +24,10 @@ from service.ledger.chunks import Grid
 from service.plant.members import Member
 from service.store import tables
 from service.store.database import Store
+from service.store.lots import lots_of
+from service.store.readings import stored_span
 
-# So many past episodes hold up a live alarm for under a tenth of a second.
-_PORTION = 40
-_MOST_NAMES = 500
+_EPISODES_AT_ONCE, _MOST_NAMES = 40, 500
 _columns = tables.alerts.c
 _Key = tuple[str, str]
 
@@ -44,6 +44,8 @@ class Judged:
     revised: Mapping[str, float] = field(default_factory=dict)
     # A live step leaves alone the rules that judge a result's figures, and the times that are on record.
     is_live: bool = False
+    # Whether another plant file has come into force meanwhile, whose new rules may already have fired.
+    is_outdated: bool = False
 
 
 def firing_rules(connection: Connection) -> list[tuple[str, str]]:
@@ -61,13 +63,11 @@ def record_history(store: Store, judged: Judged, settled: float) -> list[Episode
         is_past = each.ended is not None and each.ended <= min(settled, opened.get(_key(each), math.inf))
         (past if is_past else rest).append(each)
     past.sort(key=lambda each: each.started)
-    for first in range(0, len(past), _PORTION):
-        portion = {id(each): fields_of(judged.grid, each) for each in past[first : first + _PORTION]}
+    for lot in lots_of(past, _EPISODES_AT_ONCE):
+        worded = {id(each): fields_of(judged.grid, each) for each in lot}
         with store.writing() as connection:
-            _Recorder(connection, judged, now := time.time(), portion).add(past[first : first + _PORTION])
+            _Recorder(connection, judged, now := time.time(), worded).add(lot)
             announce(connection, judged.grid.plant, now)
-        # A lock is not fair, and whoever waits for it needs a moment to take it.
-        time.sleep(0.001)
     return rest
 
 
@@ -214,7 +214,7 @@ class _Recorder:
     def withdraws(self, alert: RowMapping) -> bool:
         """Ends an active alert that the replay did not find, unless all that happened is that its data was lost."""
         member, rule = self._find(alert)
-        if member and member.key not in self._judged.watches:
+        if self._judged.is_outdated or (member and member.key not in self._judged.watches):
             return False
         ended = max(self._grid.end, alert["started"])
         more: dict[str, float | None] = {}
@@ -227,11 +227,16 @@ class _Recorder:
         else:
             last = last_known(member, rule, alert["part"], self._judged.watches[member.key])
             inside = last.time if last.is_inside and self._is_revised(alert) else last.cleared
-            if alert["state"] == "firing" and inside < min(alert["seen"] or alert["started"], self._grid.end):
+            if alert["state"] == "firing" and inside < self._last_stored_of(alert):
                 return False
             reason, more = self._reason(member, alert), {"value": _in_json(rule, last.value)}
         records.withdraw(self._connection, alert, ended, reason, self._now, **more)
         return True
+
+    def _last_stored_of(self, alert: RowMapping) -> float:
+        """Its newest readings may have been taken back. Those that are only bad, lost or hidden still count."""
+        span = stored_span(self._connection)
+        return float(min(alert["seen"] or alert["started"], span[1] / MICROSECONDS if span else math.inf))
 
     def _reason(self, member: Member, alert: RowMapping) -> str:
         plant, history = self._grid.plant, self._grid.timeline.history

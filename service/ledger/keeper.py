@@ -36,7 +36,7 @@ from service.ledger.live_alarms import last_change
 from service.ledger.outlooks import KeptOutlooks
 from service.ledger.teams import Team, teams_of
 from service.ledger.trend_rows import merge_old_rows
-from service.ledger.update import Outcome, Update
+from service.ledger.update import MEMBERS_AT_ONCE, Outcome, Update
 from service.plant.members import Member
 from service.plant.plant import Orphan, Plant
 from service.plant.unit_doubts import unit_warnings
@@ -48,6 +48,7 @@ from service.store.events import replace_newest
 from service.store.history import StoredHistory
 from service.store.interventions import fit_interventions
 from service.store.losses import known_losses, look_over, record_failures
+from service.store.lots import lots_of
 from service.store.readings import TagChange, by_tag, pending_changes, stored_span
 from service.store.renaming import carry_over
 
@@ -142,7 +143,8 @@ class Keeper:
                 *sieve_warnings(outcome.sifted),
             ]
             self.failures = {key: account.error for key, account in outcome.accounts.items() if account.error}
-            warnings = [*self._record_alerts(update, outcome, changes, taken, orphans), *warnings]
+            judged = Judged(grid, outcome.episodes, outcome.watches, _revised(update, outcome, changes))
+            warnings = [*self._record_alerts(update, outcome, judged, taken, orphans, current_plant), *warnings]
             made = self._conclude(update, outcome, warnings, trigger, taken)
             self.spans = plant, timeline.spans
             return made
@@ -198,9 +200,10 @@ class Keeper:
         self,
         update: Update,
         outcome: Outcome,
-        changes: Sequence[tuple[str, TagChange]],
+        judged: Judged,
         taken: int,
         orphans: set[Orphan],
+        current_plant: Callable[[], Plant],
     ) -> list[str]:
         """The heads rise together with the last of the alerts, which a crash therefore cannot lose.
 
@@ -208,11 +211,11 @@ class Keeper:
         """
         grid, losses = update.grid, known_losses(self._store, update.snapshot)
         record_failures(self._store)
-        judged = Judged(grid, outcome.episodes, outcome.watches, _revised(update, outcome, changes))
         settled = checkpoints.position(grid, checkpoints.settled_hour(grid)) * grid.step
         judged = replace(judged, episodes=record_history(self._store, judged, settled))
         with self._store.writing() as connection:
-            is_outrun = (last_change(connection) or 0) > taken
+            judged = replace(judged, is_outdated=current_plant().version != grid.plant.version)
+            is_outrun = judged.is_outdated or (last_change(connection) or 0) > taken
             warnings = hold_alerts(connection, grid.plant, losses, orphans)
             record_episodes(connection, judged, now := time.time(), settled if is_outrun else math.inf)
             announce(connection, grid.plant, now)
@@ -226,6 +229,7 @@ class Keeper:
     ) -> StoredAssessment:
         """The slow work is done outside the transaction, for which a live alarm may be waiting."""
         plant = update.grid.plant
+        _tidy(update, outcome.accounts)
         with self._store.reading() as connection:
             assessment = _assessment(connection, plant, update.grid.timeline, outcome, warnings)
         with self._store.writing() as connection:
@@ -233,7 +237,6 @@ class Keeper:
             if trigger != "live":
                 told = {key: account._replace(reasons=[]) for key, account in outcome.accounts.items()}
                 save_accounts(connection, _changed(told, outcome.accounts))
-            _tidy(connection, update, outcome.accounts)
             _take_changes(connection, taken, has_readings=True)
             return assessments.save(connection, plant, assessment, trigger, time.time())
 
@@ -263,15 +266,16 @@ def _revised(update: Update, outcome: Outcome, changes: Sequence[tuple[str, TagC
     return found
 
 
-def _tidy(connection: Connection, update: Update, accounts: Mapping[str, Account]) -> None:
-    gone = update.accounts.keys() - accounts.keys()
-    checkpoints.discard_after(connection, gone, checkpoints.OPENING - 1)
-    for key in gone:
-        connection.execute(delete(tables.accounts).where(tables.accounts.c.member == key))
+def _tidy(update: Update, accounts: Mapping[str, Account]) -> None:
+    gone, head = update.accounts.keys() - accounts.keys(), checkpoints.settled_hour(update.grid)
+    for lot in lots_of(sorted(gone), MEMBERS_AT_ONCE):
+        with update.store.writing() as connection:
+            checkpoints.discard_after(connection, lot, checkpoints.OPENING - 1)
+            connection.execute(delete(tables.accounts).where(tables.accounts.c.member.in_(lot)))
     if _changed(accounts, update.accounts):
-        head = checkpoints.settled_hour(update.grid)
-        checkpoints.thin_out(connection, head)
-        merge_old_rows(connection, head)
+        with update.store.writing() as connection:
+            checkpoints.thin_out(connection, head)
+        merge_old_rows(update.store, head)
 
 
 def data_warnings(plant: Plant, timeline: Timeline) -> list[str]:

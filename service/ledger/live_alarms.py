@@ -15,6 +15,7 @@ from ingest.screened import ScreenedHistory
 from ingest.timeline import Outline, Timeline
 from physics.arrays import Records
 from physics.components.interventions import Intervention
+from physics.threads import right_of_way
 from physics.units.constants import HOUR
 from service.alerts.announcing import announce
 from service.alerts.episodes import Judged, record_episodes
@@ -31,7 +32,7 @@ from service.store import tables
 from service.store.database import Store, get_fact
 from service.store.history import StoredHistory
 from service.store.interventions import fit_interventions
-from service.store.losses import Loss, known_losses
+from service.store.losses import known_losses
 
 # How much more than the unsettled readings a step takes in. What is older it leaps over, and leaves to the ledger.
 _LONGEST_CATCH_UP = 4 * HOUR
@@ -85,17 +86,18 @@ class LiveAlarms:
                     return None
                 # Those that fail half way are of no more use.
                 followers, self._followers = self._followers if is_current else None, None
-                if not (timeline := self._timeline(snapshot)).spans:
-                    self._followers, self._revision, self._change = [], revision, change
-                    return None
-                grid = Grid(self.plant, timeline)
-                followers = followers or self._start(snapshot, grid)
-                if self._record(_judge(followers, grid), revision, known_losses(self._store, snapshot)):
+                with right_of_way():
+                    timeline = self._timeline(snapshot)
+                    grid = Grid(self.plant, timeline) if timeline.spans else None
+                    followers = (followers or self._start(snapshot, grid)) if grid else []
+                    is_done = grid is None or self._record(_judge(followers, grid), revision, snapshot)
+                if is_done:
                     self._followers, self._revision, self._change = followers, revision, change
                     return grid
 
-    def _record(self, judged: Judged, revision: str | None, losses: Sequence[Loss]) -> bool:
+    def _record(self, judged: Judged, revision: str | None, snapshot: Connection) -> bool:
         """Not if the ledger has meanwhile been brought up to date, since it may know better."""
+        losses = known_losses(self._store, snapshot)
         with self._store.writing() as connection:
             if get_fact(connection, "revision") != revision:
                 return False

@@ -20,9 +20,12 @@ from service.ledger.checkpoints import LASTING_SPACING, last_lasting_hour
 from service.ledger.teams import Team
 from service.plant.members import Member
 from service.store import tables
+from service.store.database import Store
+from service.store.lots import lots_of
 
 PART_METRICS = ("surface_temperature", "creep_damage", "oxide", "wall")
 _STORED, _HOURS_A_DAY = np.dtype("<f4"), 24
+_MERGED_AT_ONCE = 5
 _columns = tables.trends.c
 
 
@@ -139,18 +142,24 @@ def add_daily(
         buckets.add(np.concatenate(days) * DAY, *np.concatenate(values, axis=-1))
 
 
-def merge_old_rows(connection: Connection, head: int) -> None:
+def merge_old_rows(store: Store, head: int) -> None:
     """Those between two lasting checkpoints become one, which keeps the last one's id."""
     is_short = _columns.stop_hour % LASTING_SPACING != 0
     found = select(_columns.member, _columns.stop_hour).where(is_short, _columns.stop_hour < last_lasting_hour(head))
-    for member, span in {(member, stop // LASTING_SPACING) for member, stop in connection.execute(found)}:
-        own = (
-            _columns.member == member,
-            _columns.stop_hour.between(span * LASTING_SPACING + 1, (span + 1) * LASTING_SPACING),
-        )
-        rows = connection.execute(select(tables.trends).where(*own).order_by(_columns.first_hour)).all()
-        connection.execute(delete(tables.trends).where(*own, _columns.id != rows[-1].id))
-        connection.execute(update(tables.trends).where(_columns.id == rows[-1].id).values(_merged(rows)))
+    with store.reading() as connection:
+        spans = sorted({(member, stop // LASTING_SPACING) for member, stop in connection.execute(found)})
+    for lot in lots_of(spans, _MERGED_AT_ONCE):
+        with store.writing() as connection:
+            for member, span in lot:
+                _merge(connection, member, span)
+
+
+def _merge(connection: Connection, member: str, span: int) -> None:
+    first, last = span * LASTING_SPACING + 1, (span + 1) * LASTING_SPACING
+    own = _columns.member == member, _columns.stop_hour.between(first, last)
+    rows = connection.execute(select(tables.trends).where(*own).order_by(_columns.first_hour)).all()
+    connection.execute(delete(tables.trends).where(*own, _columns.id != rows[-1].id))
+    connection.execute(update(tables.trends).where(_columns.id == rows[-1].id).values(_merged(rows)))
 
 
 def _merged(rows: Sequence[Row[Any]]) -> dict[str, Any]:

@@ -8,6 +8,8 @@ import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
 
 from sqlalchemy import Connection, insert
 
@@ -27,9 +29,11 @@ from service.plant.members import Member
 from service.store import tables
 from service.store.database import Store
 from service.store.events import save_events
+from service.store.lots import lots_of
 
 # While prior service is provisional, each reading changes it. A live update redoes it once the history has grown so.
 _GROWTH_BEFORE_REOPENING = 1.1
+MEMBERS_AT_ONCE = 50
 
 
 @dataclass
@@ -155,24 +159,41 @@ class Update:
         old = {key: self.accounts[key] for key in keys if key in self.accounts}
         lowered = {key: each._replace(head=None if key in openings else hour) for key, each in old.items()}
         lowered = {key: each for key, each in lowered.items() if each.head != old[key].head}
-        if lowered or openings or hour < checkpoints.settled_hour(self.grid):
-            with self._writing() as connection:
-                save_accounts(connection, lowered)
-                checkpoints.discard_after(connection, keys, hour)
-                checkpoints.save(connection, openings, OPENING)
+        if not (lowered or openings or hour < checkpoints.settled_hour(self.grid)):
+            return
+        with self._writing() as connection:
+            save_accounts(connection, lowered)
+        self._write_in_lots(keys, partial(_go_back_to, hour, openings))
 
     def _stretch(self, run: Run, hour: int, edge: int) -> dict[str, Standing]:
         trends = TrendRows(checkpoints.first_hour(self.grid, hour), edge)
         run.watch(checkpoints.position(self.grid, edge), trends.observe)
         run.judge(run.position * self.grid.step)
-        standings = run.standings()
-        with self._writing() as connection:
-            checkpoints.save(connection, standings, edge)
-            if rows := trends.rows():
-                connection.execute(insert(tables.trends), rows)
-            save_events(connection, self.grid.plant, run.events, edge)
+        standings, rows = run.standings(), {row["member"]: row for row in trends.rows()}
+        self._write_in_lots(list(standings), partial(_save_stretch, standings, rows, edge))
+        if run.events:
+            with self._writing() as connection:
+                save_events(connection, self.grid.plant, run.events, edge)
         run.events = []
         return standings
+
+    def _write_in_lots(self, keys: Sequence[str], write: Callable[[Connection, Sequence[str]], None]) -> None:
+        for lot in lots_of(keys, MEMBERS_AT_ONCE):
+            with self._writing() as connection:
+                write(connection, lot)
+
+
+def _go_back_to(hour: int, openings: Mapping[str, Standing], connection: Connection, keys: Sequence[str]) -> None:
+    checkpoints.discard_after(connection, keys, hour)
+    checkpoints.save(connection, {key: openings[key] for key in keys if key in openings}, OPENING)
+
+
+def _save_stretch(
+    standings: Mapping[str, Standing], rows: Mapping[str, Any], edge: int, connection: Connection, keys: Sequence[str]
+) -> None:
+    checkpoints.save(connection, {key: standings[key] for key in keys}, edge)
+    if own := [rows[key] for key in keys if key in rows]:
+        connection.execute(insert(tables.trends), own)
 
 
 def _head(account: Account) -> int:

@@ -38,7 +38,7 @@ from service.running.scheduler import Scheduler
 from service.running.store_watch import StoreWatch
 from service.store import tables
 from service.store.assessments import StoredAssessment, Trigger
-from service.store.compaction import compact
+from service.store.compaction import compact, gather
 from service.store.database import Store, get_fact, set_fact
 from service.store.errors import StoppedError
 from service.store.history import StoredHistory
@@ -51,6 +51,7 @@ ALARMS, LIVE, RELOAD, STORE_CHECK = "live alarms", "live update", "reload", "sto
 # How often the service writes even with nothing to say, so that its health is known.
 _HEARTBEAT = 10.0
 _REJECTS_KEPT = 20
+_LONGEST_ALARM_REST = 0.25
 _ON_SCHEDULE = Pace(1, back_off=10)
 
 
@@ -207,6 +208,7 @@ class Service:
             (LIVE, Pace(0.25, back_off=1, longest_back_off=4), self._live_job),
             ("assessment", _ON_SCHEDULE, partial(self._on_schedule, "assessment", self._assessment_job)),
             ("report", _ON_SCHEDULE, partial(self._on_schedule, "report", self._report_job)),
+            ("gathering", Pace(1, back_off=1), self._gathering_job),
             ("compaction", Pace(MINUTE), self._compaction_job),
             (STORE_CHECK, Pace(2), self._store_check_job),
             ("watchdog", Pace(1), self._watchdog_job),
@@ -254,11 +256,13 @@ class Service:
     def _alarms_job(self) -> str | None:
         if self._alarms is None or self._alarms.plant is not self.plant:
             self._alarms = LiveAlarms(self.store, self.plant)
-        is_pulling = self._is_pulling()
+        is_pulling, started = self._is_pulling(), time.monotonic()
         grid = self._alarms.step(lambda connection: holds_alarms(connection, time.time(), is_pulling=is_pulling))
         if grid is None:
             return None
         self.wake_deliveries()
+        # Other work gives way to a step, and must get its turn however fast the readings come.
+        self.is_stopping.wait(min(time.monotonic() - started, _LONGEST_ALARM_REST))
         return f"Up to {grid.plant.local(grid.end)}."
 
     def _on_schedule(self, name: str, work: Callable[[], str | None]) -> str | None:
@@ -281,6 +285,9 @@ class Service:
     def _report_job(self) -> str | None:
         made = self.assess("live")
         return f"Wrote reports/{write_report(self.store, self.plant, made, time.time()).name}." if made else None
+
+    def _gathering_job(self) -> str | None:
+        return f"Joined {count} batches of readings." if (count := gather(self.store)) else None
 
     def _compaction_job(self) -> str:
         memory.give_back()

@@ -1,5 +1,6 @@
 """Moving settled readings out of the database into Parquet files, and merging small files."""
 
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any
@@ -20,7 +21,7 @@ from service.store.piece_rows import new_piece, piece_rows, publishing, remove_p
 from service.store.readings import PIECE_SIZE
 
 # More fresh pieces than this slow every update, so then they are moved whether or not they have settled.
-_MOST_FRESH = 300
+_MOST_FRESH, _GATHERED = 300, 8
 _SMALL_FILE = PIECE_SIZE // 4
 _LONGEST_SILENCE = 31 * int(DAY) * MICROSECONDS
 
@@ -43,6 +44,29 @@ def compact(store: Store, now: float) -> int:
         _tidy(store, {row.name for row in rows})
         groups = _groups([row for row in chosen if row.name not in lost])
         return sum(_merge(store, group) for group in groups if not all(row.is_file for row in group))
+
+
+def gather(store: Store) -> int:
+    """Joins a feed's small pieces, eight of a size at a time, and returns how many there were.
+
+    Every live step reads the last hours, and pays for each tag of each piece in them.
+    """
+    if not _like_pieces(store):
+        return 0
+    with rewriting(store):
+        groups = [group for like in _like_pieces(store) for group in _groups(like) if len(group) > 1]
+        for group in groups:
+            _merge(store, group, as_file=sum(row.size for row in group) >= _SMALL_FILE)
+    return sum(map(len, groups))
+
+
+def _like_pieces(store: Store) -> list[list[Any]]:
+    by_size: dict[int, list[Any]] = {}
+    with store.reading() as connection:
+        for row in piece_rows(connection):
+            if not (row.is_file or row.lost):
+                by_size.setdefault(int(math.log(row.size, _GATHERED)), []).append(row)
+    return [rows for rows in by_size.values() if len(rows) >= _GATHERED]
 
 
 def _tidy(store: Store, in_use: set[str]) -> None:
@@ -86,14 +110,14 @@ def _groups(rows: Sequence[Any]) -> Iterator[list[Any]]:
     yield group
 
 
-def _merge(store: Store, group: list[Any]) -> int:
+def _merge(store: Store, group: list[Any], *, as_file: bool = True) -> int:
     """Readings that were replaced are kept, since an undo may put them back."""
     try:
         with store.reading() as connection:
             merged = Piece.with_every_version(map(StoredHistory(store, connection).piece, group))
     except DamageError:
         return 0
-    rows = [new_piece(store, piece, as_file=True) for piece in merged.split_at_silences(_LONGEST_SILENCE)]
+    rows = [new_piece(store, piece, as_file=as_file) for piece in merged.split_at_silences(_LONGEST_SILENCE)]
     with publishing(store, rows, [row.name for row in group]) as connection:
         if remove_pieces(connection, [row.name for row in group]):
             note_spans(connection, merged.extents())

@@ -196,6 +196,12 @@ def test_lost_data_never_resolves_an_alert(bench, lost):
     assert bench.pages() == ["firing", "resolved"]
 
 
+def test_an_alert_whose_own_readings_are_marked_bad_has_lost_them_and_stands(bench):
+    bench.use(watched(rule())).live(minutes(590.0, 590.0, 610.0, 610.0))
+    bench.live(minutes(-9999.0, -9999.0, after=2, P=-9999.0))
+    assert bench.pages() == ["firing"]
+
+
 def test_cool_neighbours_do_not_resolve_the_alert_of_a_tube_whose_thermocouple_died(bench):
     bench.use(watched(rule(), fluid_temperature='["T", "T_IN"]')).live(minutes(590.0, 610.0, T_IN=550.0))
     bench.live(minutes(*[np.nan] * 300, after=2, T_IN=550.0))

@@ -6,9 +6,12 @@ import numpy as np
 import pytest
 from sqlalchemy import event
 
+from physics.threads import give_way, on_all_cores, right_of_way
 from service.ledger.keeper import Keeper
 from service.running import pacing
 from service.running.service import Service
+from service.store import tables
+from service.store.compaction import gather
 from service.store.opening import open_store
 from tests.service.bench import HOOK, Bench, minutes, rough_readings, rule, seconds_of, two_part_plant
 from tests.support import frame, plant_text
@@ -96,6 +99,12 @@ def test_a_replay_does_not_raise_again_what_newer_readings_have_ended(bench):
     assert (bench.states(), bench.pages()) == (["resolved"], ["firing", "resolved"])
 
 
+def test_a_replay_under_the_old_plant_file_leaves_a_new_rules_alarm_alone(bench):
+    bench.use(PLANT).live(minutes(540.0, 595.0, 596.0))
+    during_a_replay(bench, lambda: bench.use(PLANT + rule(id='"warm"', above='"590 degC"')).alarm())
+    assert (bench.states("warm"), bench.pages("warm")) == (["firing"], ["firing"])
+
+
 def test_a_new_rule_and_a_new_store_are_watched_before_the_ledger_has_reached_them(bench):
     bench.use(PLANT).add(calm(3000))
     bench.alarm(minutes(595.0, 596.0, after=3000))
@@ -141,3 +150,26 @@ def test_a_slow_service_raises_the_alert_first_and_the_figures_follow(bench, tmp
     monkeypatch.setattr(pacing, "_REST", 0.0)
     assert service._live_job()
     assert bench.states() == ["firing"]
+
+
+def test_a_feeds_batches_are_gathered_into_a_few_pieces_with_the_same_readings(either):
+    readings = calm(70)
+    for row in range(len(readings)):
+        either.add(readings.iloc[[row]])
+        gather(either.store)
+    either.add(readings.iloc[[3]] + 1)
+    gather(either.store)
+    assert len(either.rows(tables.pieces)) < 10
+    assert either.stored("T").values.tolist() == (readings["T"] + (np.arange(70) == 3)).tolist()
+
+
+def test_other_threads_pause_for_urgent_work_and_its_helpers_do_not():
+    order = []
+    other = threading.Thread(target=lambda: (give_way(), order.append("other")))
+    with right_of_way():
+        other.start()
+        on_all_cores(lambda _: give_way(), range(4))
+        other.join(0.05)
+        order.append("urgent")
+    other.join()
+    assert order == ["urgent", "other"]
