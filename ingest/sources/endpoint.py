@@ -21,6 +21,18 @@ if TYPE_CHECKING:
     import httpx
 
 _LARGEST_REPLY = 200_000_000
+# The credentials are wrong, or the server asks for a rest.
+_OF_EVERY_REQUEST = (401, 407, 429, 503)
+
+
+class RefusalError(SourceError):
+    """A web server's answer that is not a success."""
+
+    status = 0
+
+
+class NoAnswerError(SourceError):
+    """A request that timed out, or whose connection failed."""
 
 
 def variable(name: str | None) -> str:
@@ -94,13 +106,16 @@ class Endpoint(Section):
                 raise ValueError(f'{key} = "{name}" is not a file. Check the path.')
 
     def failure(self, problem: object) -> SourceError:
+        return SourceError(self.account_of(problem))
+
+    def account_of(self, problem: object) -> str:
         """A server's own words are shown cut short, and without anything secret that it may repeat."""
         text = str(problem)
         for secret in filter(
             None, (os.environ.get(name or "", "").strip() for key, name in self if key.endswith("_env"))
         ):
             text = text.replace(secret, "***")
-        return SourceError(f"{self.url}: {printable(' '.join(text.split()))[:400]}")
+        return f"{self.url}: {printable(' '.join(text.split()))[:400]}"
 
 
 class TlsEndpoint(Endpoint):
@@ -141,7 +156,8 @@ class WebEndpoint(TlsEndpoint):
                     if len(body) > _LARGEST_REPLY:
                         raise self.failure("its reply is far too long. Check that this is the right address.")
         except httpx.TimeoutException as error:
-            raise self.failure(f"no answer within {self.timeout:g} s. Check the server, or raise `timeout`.") from error
+            problem = f"no answer within {self.timeout:g} s. Check the server, or raise `timeout`."
+            raise NoAnswerError(self.account_of(problem)) from error
         except (httpx.HTTPError, httpx.InvalidURL, UnicodeError) as error:
             raise self.unreachable(error if isinstance(error, httpx.NetworkError) else type(error).__name__) from error
         if not reply.is_success and reply.status_code != 404:
@@ -150,9 +166,22 @@ class WebEndpoint(TlsEndpoint):
 
     def unreachable(self, cause: object) -> SourceError:
         advice = "Name the authority that signed it as ca_file." if "CERTIFICATE" in str(cause) else "Check the server."
-        return self.failure(f"the connection failed ({str(cause)[:250]}). {advice}")
+        return NoAnswerError(self.account_of(f"the connection failed ({str(cause)[:250]}). {advice}"))
 
     def refusal(self, status: int, text: str) -> SourceError:
         advice = {401: "Check the credentials.", 403: "Check the account's rights."}.get(status, "")
         advice = "Redirects are not followed; give the final address." if 300 <= status < 400 else advice
-        return self.failure(f"it answered {status}. {advice} {text[:300]}")
+        error = RefusalError(self.account_of(f"it answered {status}. {advice} {text}"))
+        error.status = status
+        return error
+
+    def spares_other_requests(self, error: SourceError, client: "httpx.Client", probe: str) -> bool:
+        """Whether the fault lies with what was asked, and not with the server. ``probe`` is a cheap path."""
+        if isinstance(error, RefusalError):
+            return error.status >= 400 and error.status not in _OF_EVERY_REQUEST
+        if isinstance(error, NoAnswerError):
+            try:
+                self.request(client, "GET", probe)
+            except SourceError:
+                return False
+        return True

@@ -2,19 +2,21 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from decimal import Decimal
 from fnmatch import fnmatchcase
 
 import numpy as np
 from pydantic import ValidationInfo, field_validator
 
+from ingest.batches import FUTURE_REASON
 from ingest.files.cells import shown
 from ingest.files.clock import EARLIEST, FIRST_YEAR, LATEST
 from ingest.history import TemporaryHistory
 from ingest.loading import Loader
 from ingest.readings import Readings, ReadReport
-from ingest.sources.source import Cursor, Page, Source
+from ingest.sources.source import Cursor, OfferedTag, Page, Source
 from physics.components.scope import scope_of
 from physics.errors import suggestion
 
@@ -51,11 +53,19 @@ class Selecting(Source):
         """By tag, its name at the source."""
         return {tag: self.prefix + (name or tag) for tag, name in (self.tags or dict.fromkeys(loader.rules)).items()}
 
+    def within_prefix(self, found: Iterable[OfferedTag]) -> Iterator[OfferedTag]:
+        """Those that `tags` can name, as it names them."""
+        for each in found:
+            if each.name.startswith(self.prefix) and (name := each.name.removeprefix(self.prefix)):
+                yield each._replace(name=name, label=min(name, each.label or name, key=len))
+
 
 def as_value(given: object) -> float | str:
     """Text is never taken for a number, unless it is nothing but one."""
+    if type(given) is float and math.isfinite(given):
+        return given
     try:
-        number = float(given) if isinstance(given, int | float | str) else math.nan
+        number = float(given) if isinstance(given, float | int | str | Decimal) else math.nan
     except (ValueError, OverflowError):
         number = math.nan
     return number if math.isfinite(number) else f"holds {shown(str(given))}"
@@ -66,11 +76,15 @@ def page_of(
     name: str, events: Mapping[str, list[Event]], loader: Loader, cursor: Cursor, rejects: Counter[str] | None = None
 ) -> Iterator[Page]:
     report, rejects = ReadReport(name, position_word=""), Counter(rejects)
+    earliest, latest = int(EARLIEST), int(LATEST)
     with TemporaryHistory() as history:
         for tag, given in events.items():
-            own = [event for event in given if event[0] >= EARLIEST]
-            rejects[f"the time of {tag} is before {FIRST_YEAR}"] += len(given) - len(own)
-            report.note_misdated(np.array([time for time, _ in given if -LATEST < time < EARLIEST], np.int64))
+            own = [event for event in given if earliest <= event[0] < latest]
+            if len(own) < len(given):
+                early = [time for time, _ in given if time < earliest]
+                rejects[f"the time of {tag} is before {FIRST_YEAR}"] += len(early)
+                rejects[FUTURE_REASON] += len(given) - len(own) - len(early)
+                report.note_misdated(np.array([time for time in early if time > -latest], np.int64))
             rejects.update(f"{tag} {value}" for _, value in own if isinstance(value, str))
             times = np.array([time for time, _ in own], np.int64)
             values = np.array([math.nan if isinstance(value, str) else value for _, value in own], np.float64)

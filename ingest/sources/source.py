@@ -1,11 +1,13 @@
 """What the service asks of every kind of source."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
+from ingest.files.options import ReadOptions
 from ingest.history import TemporaryHistory
 from ingest.loading import Loader
 from ingest.readings import ReadReport
@@ -15,6 +17,8 @@ from physics.units.fields import Name, Section, quantity
 
 # How far a source has been read, as JSON. It starts empty.
 Cursor = dict[str, Any]
+# A cursor's key for what a source has learnt, which may be large, seldom changes and cannot be asked for again.
+LEARNT = "\tlearnt"
 Interval = Annotated[float, quantity(measures.DURATION.within(1, DAY))]
 
 
@@ -31,12 +35,39 @@ class Page:
     cursor: Cursor
 
 
+class OfferedTag(NamedTuple):
+    """A tag that a source has, declared or not."""
+
+    # What the source's `tags` must call it, and a shorter name for the plant file.
+    name: str
+    label: str
+    # In the source's own words.
+    unit: str = ""
+    description: str = ""
+
+
+@dataclass(frozen=True)
+class TagSearch:
+    options: ReadOptions
+    # Where relative paths start.
+    base: Path
+    # With * and ?, whatever the case.
+    pattern: str = "*"
+    cursor: Cursor = field(default_factory=dict)
+
+    def finds(self, *texts: str) -> bool:
+        pattern = self.pattern.casefold().replace("[", "[[]")
+        return any(fnmatchcase(text.casefold(), pattern) for text in texts)
+
+
 class Session(ABC):
     """A connection to a source. After any error it is closed, and a new one is made."""
 
     def __init__(self) -> None:
-        # By tag, what is wrong with it at the source, while the others can be read.
+        # By tag, file or topic, what is wrong with it at the source, while the others can be read.
         self.problems: dict[str, str] = {}
+        # Is called, from any thread, when the next fetch should not wait for its turn.
+        self.on_backlog: Callable[[], None] = lambda: None
 
     @abstractmethod
     def fetch(self, cursor: Cursor, loader: Loader) -> Iterator[Page]:
@@ -59,3 +90,7 @@ class Source(Section):
     @abstractmethod
     def connect(self, loader: Loader, base: Path, *, is_lasting: bool) -> Session:
         """Relative paths start from ``base``. A session that is not lasting is asked once. Raises SourceError."""
+
+    def list_tags(self, search: TagSearch) -> Iterator[OfferedTag]:
+        """At least those that the search finds. It disturbs no session. Raises SourceError."""
+        raise SourceError(f'A source of the kind "{self.kind}" cannot list its tags.')

@@ -70,6 +70,11 @@ class Job:
             finally:
                 self.is_running, self.has_run = False, True
 
+    def end_rest(self) -> None:
+        """But not the rest after a failure."""
+        if not self.record.error:
+            self._not_before = -float("inf")
+
     def _run_once(self) -> None:
         started, timer = time.time(), time.monotonic()
         outcome = error = None

@@ -3,14 +3,14 @@
 import threading
 import time
 from collections import deque
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from functools import partial
 
 from sqlalchemy import Connection, select
 
 from ingest.batches import latest_allowed
 from ingest.readings import ReadReport
-from ingest.sources.source import Cursor, Session, Source
+from ingest.sources.source import LEARNT, Cursor, Session, Source
 from physics.errors import InputError
 from service.plant.plant import Plant
 from service.stamps import check_stamps
@@ -55,22 +55,37 @@ class Poller:
         self.stored, self.rejects = 0, deque[str](maxlen=_REJECTS_KEPT)
         self.problems: dict[str, str] = {}
         self.last_success: float | None = None
+        # Is called, from any thread, when the next poll should not wait for its turn.
+        self.on_backlog: Callable[[], None] = lambda: None
+        self._learnt: object = None
 
     def poll(self, *, from_the_start: bool = False) -> Generator[tuple[list[ReadReport], Receipt], None, None]:
         """Each page once it is stored. Raises SourceError."""
         plant, loader = self.plant, self.plant.loader(latest_allowed(time.time()))
         with self._lock:
             try:
-                self._session = self._session or self.source.connect(loader, plant.folder, is_lasting=self._is_lasting)
-                for page in self._session.fetch({} if from_the_start else load_cursor(self._store, self._name), loader):
-                    beside = partial(save_cursor, self._name, page.cursor)
-                    receipt = add_history(self._store, page.readings, plant.tag_rules, beside)
+                if self._session is None:
+                    self._session = self.source.connect(loader, plant.folder, is_lasting=self._is_lasting)
+                    self._session.on_backlog, self._learnt = self.on_backlog, self.learnt()
+                cursor = {} if from_the_start else load_cursor(self._store, self._name)
+                for page in self._session.fetch(cursor | {LEARNT: self._learnt} if self._learnt else cursor, loader):
+                    receipt = add_history(self._store, page.readings, plant.tag_rules, partial(self._save, page.cursor))
                     self._note(page.reports, receipt)
                     yield page.reports, receipt
             except BaseException:
                 self.close()
                 raise
             self.problems, self.last_success = dict(self._session.problems), time.time()
+
+    def learnt(self) -> Cursor:
+        return load_cursor(self._store, self._name + LEARNT)
+
+    def _save(self, cursor: Cursor, connection: Connection) -> None:
+        """What the source has learnt is kept apart, so that it is written only when it changes."""
+        save_cursor(self._name, {key: value for key, value in cursor.items() if key != LEARNT}, connection)
+        if cursor.get(LEARNT, self._learnt) != self._learnt:
+            self._learnt = cursor[LEARNT]
+            save_cursor(self._name + LEARNT, cursor[LEARNT], connection)
 
     def _note(self, reports: list[ReadReport], receipt: Receipt) -> None:
         self.stored += receipt.added + receipt.corrected

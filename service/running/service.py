@@ -199,7 +199,14 @@ class Service:
             plant.read_options(),
         ):
             return old
-        return Poller(self.store, plant, source, is_lasting=True)
+        poller = Poller(self.store, plant, source, is_lasting=True)
+        poller.on_backlog = partial(self._hurry, SOURCE_JOB + source.id)
+        return poller
+
+    def _hurry(self, name: str) -> None:
+        if job := self.scheduler.jobs.get(name):
+            job.end_rest()
+            self.scheduler.wake(name)
 
     def _jobs(self, plant: Plant) -> list[Job]:
         wanted: list[tuple[str, Pace, Callable[[], str | None]]] = [
