@@ -96,7 +96,7 @@ def test_a_folder_source_is_polled_and_its_failure_is_shown(tmp_path, run):
         (exports / "notes.txt").write_text("Not a table")
         frame(24).to_csv(exports / "day.csv")
         assert wait_for(lambda: service.get("components"))[0]["observed_hours"] == 24
-        assert wait_for(lambda: "notes.txt" in service.job("source drop")["error"])
+        assert wait_for(lambda: "notes.txt" in service.get("sources")[0]["problems"])
         (exports / "notes.txt").unlink()
         wait_for(lambda: not service.get("alerts"))
     frame(30).to_csv(exports / "day.csv")

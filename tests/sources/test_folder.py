@@ -5,6 +5,7 @@ import os
 import numpy as np
 import pytest
 
+from ingest.sources.source import SourceError
 from tests.sources.peers import added, poller
 from tests.support import frame
 
@@ -63,3 +64,14 @@ def test_a_tag_that_is_declared_later_is_read_from_the_files_already_seen(bench,
     bench.add(frame([5], T=500.0)[["T"]])
     with watching(bench, folder, tags={"NEW": "degC"}) as polled:
         assert (added(polled), bench.stored("T").values[-1]) == (6, 500)
+
+
+def test_a_file_that_holds_no_readings_is_named_until_it_is_mended(bench, folder):
+    save(folder / "day.csv", b"%PDF-1.7\n\x00\xff")
+    with watching(bench, folder) as polled:
+        with pytest.raises(SourceError, match="No file can be read"):
+            added(polled)
+        save(folder / "other.csv", frame(2).to_csv())
+        assert (added(polled), added(polled), list(polled.problems)) == (6, 0, ["day.csv"])
+        save(folder / "day.csv", frame([3]).to_csv(), age=1)
+        assert (added(polled), polled.problems) == (2, {})
