@@ -1,14 +1,23 @@
 """An InfluxDB server of any version, as sources and exports both name it."""
 
+import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 from pydantic import model_validator
 
 from ingest.sources.endpoint import WebEndpoint, variable
 from physics.units.fields import Name
+
+if TYPE_CHECKING:
+    import httpx
+
+
+def quoted(text: str, mark: str = '"') -> str:
+    """In InfluxQL, a name; or with single quotes, a value."""
+    return mark + text.replace("\\", "\\\\").replace(mark, f"\\{mark}").replace("\n", "\\n") + mark
 
 
 class InfluxServer(WebEndpoint):
@@ -32,6 +41,27 @@ class InfluxServer(WebEndpoint):
     @property
     def where_in_version_1(self) -> dict[str, str]:
         return {"db": str(self.database)} | ({"rp": self.retention_policy} if self.retention_policy else {})
+
+    def influxql(self, client: "httpx.Client", query: str, method: str = "GET") -> list[tuple[list[str], list[Any]]]:
+        """The columns and the rows of each series. GET is for queries that only read."""
+        parameters = self.where_in_version_1 | {"q": query, "epoch": "ns"}
+        status, body = self.request(client, method, "query", params=parameters)
+        if status == 404:
+            raise self.refusal(status, body.decode(errors="replace"))
+        with self.explaining_reply():
+            reply = json.loads(body)
+            # A query that fails is still answered with 200, and one that finds nothing has no series.
+            if error := reply.get("error") or next((it["error"] for it in reply["results"] if "error" in it), None):
+                raise self.failure(f"the query failed: {error}")
+            series = [each for result in reply["results"] for each in result.get("series") or ()]
+            return [(each["columns"], each.get("values") or []) for each in series]
+
+    @contextmanager
+    def explaining_reply(self) -> Iterator[None]:
+        try:
+            yield
+        except (ValueError, LookupError, TypeError, AttributeError) as error:
+            raise self.failure("its reply is not that of InfluxDB. Check the address and `version`.") from error
 
     def version_2_client(self, base: Path) -> Any:
         from influxdb_client import InfluxDBClient  # slow to import

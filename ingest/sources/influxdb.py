@@ -1,20 +1,31 @@
 """InfluxDB: versions 1 and 3 through InfluxQL, and version 2 through Flux."""
 
-import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import closing
+from functools import partial
 from itertools import groupby
 from pathlib import Path
 from typing import Literal
 
+from ingest.files.quality_codes import QualitySetting
 from ingest.loading import Loader
-from ingest.readings import as_microseconds
+from ingest.sources.influx_queries import FluxQueries, InfluxqlQueries, Point, Queries
 from ingest.sources.influx_server import InfluxServer
-from ingest.sources.paging import Historian, PagedSession, TagError, iso
+from ingest.sources.influx_windows import Windows
+from ingest.sources.paging import Historian, PagedSession, TagError
+from ingest.sources.qualities import quality_fault, status_fault
 from ingest.sources.selection import Event, as_value
-from ingest.sources.source import Session
+from ingest.sources.source import OfferedTag, Session, SourceError, TagSearch
 from physics.units.fields import Name
 
-_NOT_OF_A_SERIES = ("quality", "status", "result", "table", "_time", "_value", "_start", "_stop")
+# Telegraf's OPC UA input writes the first beside each value.
+_QUALITY_FIELDS = ("Quality", "quality")
+# InfluxDB tags that tell of a value, and not of where it comes from.
+_JUDGES: dict[str, Callable[[object, QualitySetting | None], str | None]] = {
+    "quality": quality_fault,
+    "status": status_fault,
+    "statuscode": status_fault,
+}
 
 
 class InfluxSource(InfluxServer, Historian):
@@ -26,102 +37,85 @@ class InfluxSource(InfluxServer, Historian):
     where: dict[Name, Name] = {}  # noqa: RUF012 (pydantic copies it)
 
     def connect(self, loader: Loader, base: Path, *, is_lasting: bool) -> Session:
-        return (_FluxSession if self.version == 2 else _InfluxqlSession)(self, self.names(loader), base)
+        return _InfluxSession(self, loader, base)
+
+    def list_tags(self, search: TagSearch) -> Iterator[OfferedTag]:
+        """InfluxDB keeps no units or descriptions."""
+        with closing(self.queries(search.base)) as queries:
+            names = queries.names(self.tag_key, self.where)
+        return self.within_prefix(OfferedTag(name, name) for name in names if name not in _QUALITY_FIELDS)
+
+    def queries(self, base: Path) -> Queries:
+        return (FluxQueries if self.version == 2 else InfluxqlQueries)(self, self.measurement, self.page_size, base)
 
     def series_of(self, name: str) -> tuple[str, dict[str, str]]:
         """The field, and the values that InfluxDB's tags must have."""
         return (self.field, self.where | {self.tag_key: name}) if self.tag_key else (name, self.where)
 
 
-def _single(name: str, points: Sequence[tuple[int, object, Mapping[str, object]]]) -> list[Event]:
-    """Each point comes with its InfluxDB tags. Two units' readings of one field must not be mixed without a word.
+class _InfluxSession(PagedSession):
+    def __init__(self, source: InfluxSource, loader: Loader, base: Path) -> None:
+        super().__init__(source, source.names(loader))
+        self._server, self._queries, self._setting = source, source.queries(base), loader.options.quality
+        series = {tag: source.series_of(name) for tag, name in self.names.items()}
+        self._windows = {
+            tag: Windows(source.version, partial(self._queries.points, [field], where))
+            for tag, (field, where) in series.items()
+        }
+
+    def close(self) -> None:
+        self._queries.close()
+
+    def is_of_one_tag(self, error: SourceError) -> bool:
+        return self._server.spares_other_requests(error, self._queries.client, "ping")
+
+    def read(self, tag: str, start: int, end: int) -> list[Event]:
+        points = self._windows[tag].earliest(start, end)
+        _check_single(self.names[tag], points)
+        is_judged = self._setting != "ignore" and self._server.series_of(self.names[tag])[0] not in _QUALITY_FIELDS
+        faults = self._field_faults(points) if points and is_judged else {}
+        events: dict[int, float | str] = {}
+        for point in points:
+            # A new quality tag makes a new point beside the old one, and then the bad one counts.
+            if not isinstance(events.get(point.time), str):
+                fault = (faults and faults.get(_identity(point))) or self._tag_fault(point.tags)
+                events[point.time] = fault or as_value(point.value)
+        return list(events.items())
+
+    def _tag_fault(self, tags: Mapping[str, str]) -> str | None:
+        for key, value in tags.items():
+            if (judge := _JUDGES.get(key.lower())) and (fault := judge(value, self._setting)):
+                return fault
+        return None
+
+    def _field_faults(self, points: Sequence[Point]) -> dict[object, str]:
+        """Asked apart from the values, or every other series with such a field would fill the reply."""
+        shared = {
+            key: value for key, value in points[0].tags.items() if all(it.tags.get(key) == value for it in points)
+        }
+        faults, start, end = dict[object, str](), points[0].time, points[-1].time
+        while start <= end and (found := self._queries.points(_QUALITY_FIELDS, shared, start, end + 1)):
+            faults |= {_identity(it): fault for it in found if (fault := quality_fault(it.value, self._setting))}
+            # A reply may end between two series' points of one time.
+            is_whole = found[-1].time >= end and all(it.tags == shared for it in found)
+            start = end + 1 if is_whole else max(found[-1].time, start + 1)
+        return faults
+
+
+def _identity(point: Point) -> object:
+    return point.time, frozenset(point.tags.items())
+
+
+def _check_single(name: str, points: Sequence[Point]) -> None:
+    """Two units' readings of one field must not be mixed without a word.
 
     One series may follow on from another, as when the logger's host changes.
     """
-    ordered = sorted((point for point in points if point[1] is not None), key=lambda point: point[0])
-    series = [
-        {key: value for key, value in tags.items() if key.lower() not in _NOT_OF_A_SERIES} for _, _, tags in ordered
-    ]
+    series = [frozenset(each for each in it.tags.items() if each[0].lower() not in _JUDGES) for it in points]
     turns = [each for each, _ in groupby(series)]
-    events = [(time, as_value(value)) for time, value, _ in ordered]
-    if any(each in turns[:place] for place, each in enumerate(turns)) or len(dict(events)) < len(set(events)):
+    is_clash = any(
+        one.time == other.time and one.value != other.value and own != others
+        for one, other, own, others in zip(points, points[1:], series, series[1:], strict=False)
+    )
+    if is_clash or len(set(turns)) < len(turns):
         raise TagError(f'"{name}" has several series at the same time. Choose one, as in where = {{ unit = "1" }}.')
-    return events
-
-
-def _quoted(text: str, mark: str) -> str:
-    return mark + text.replace("\\", "\\\\").replace(mark, f"\\{mark}").replace("\n", "\\n") + mark
-
-
-class _InfluxqlSession(PagedSession):
-    def __init__(self, source: InfluxSource, names: Mapping[str, str], base: Path) -> None:
-        super().__init__(source, names)
-        self._server, self._client = source, source.client(base)
-
-    def close(self) -> None:
-        self._client.close()
-
-    def read(self, tag: str, start: int, end: int) -> list[Event]:
-        server = self._server
-        # GET is for queries that only read.
-        parameters = server.where_in_version_1 | {"q": self._query(tag, start, end), "epoch": "ns"}
-        status, body = server.request(self._client, "GET", "query", params=parameters)
-        if status == 404:
-            raise server.refusal(status, body.decode(errors="replace"))
-        try:
-            reply = json.loads(body)
-            # A query that fails is still answered with 200, and one that finds nothing has no series.
-            if error := reply.get("error") or next((it["error"] for it in reply["results"] if "error" in it), None):
-                raise server.failure(f"the query failed: {error}")
-            points = [
-                (int(row[0]) // 1000, row[1], dict(zip(each["columns"][2:], row[2:], strict=True)))
-                for result in reply["results"]
-                for each in result.get("series", ())
-                for row in each.get("values", ())
-            ]
-        except (ValueError, LookupError, TypeError, AttributeError) as error:
-            raise server.failure("its reply is not that of InfluxDB. Check the address and `version`.") from error
-        return _single(self.names[tag], points)
-
-    def _query(self, tag: str, start: int, end: int) -> str:
-        field, where = self._server.series_of(self.names[tag])
-        field, measurement = (_quoted(each, '"') for each in (field, self._server.measurement))
-        tests = [f"time >= '{iso(start)}'", f"time <= '{iso(end)}'"]
-        tests += [_quoted(key, '"') + "::tag = " + _quoted(value, "'") for key, value in where.items()]
-        limit = self.source.page_size
-        chosen = f"SELECT {field}::field, *::tag FROM {measurement}"
-        return f"{chosen} WHERE {' AND '.join(tests)} ORDER BY time LIMIT {limit}"
-
-
-def _flux_text(text: str) -> str:
-    """In Flux, ${ inside a string starts an expression."""
-    return _quoted(text, '"').replace("${", "\\${")
-
-
-class _FluxSession(PagedSession):
-    def __init__(self, source: InfluxSource, names: Mapping[str, str], base: Path) -> None:
-        super().__init__(source, names)
-        self._server, self._client = source, source.version_2_client(base)
-
-    def close(self) -> None:
-        self._client.close()
-
-    def read(self, tag: str, start: int, end: int) -> list[Event]:
-        with self._server.explaining():
-            tables = self._client.query_api().query(self._query(tag, start, end))
-            series = [
-                [(as_microseconds(row.get_time()), row.get_value(), row.values) for row in table.records]
-                for table in tables
-            ]
-        # The limit holds for each series, so past the end of a full one the others' points would leave a hole in it.
-        until = min((each[-1][0] for each in series if len(each) >= self.source.page_size), default=end)
-        return _single(self.names[tag], [point for each in series for point in each if point[0] <= until])
-
-    def _query(self, tag: str, start: int, end: int) -> str:
-        field, where = self._server.series_of(self.names[tag])
-        wanted = {"_measurement": self._server.measurement, "_field": field} | where
-        tests = " and ".join(f"r[{_flux_text(key)}] == {_flux_text(value)}" for key, value in wanted.items())
-        return (
-            f"from(bucket: {_flux_text(str(self._server.bucket))}) |> range(start: {iso(start)}, stop: {iso(end)})"
-            f" |> filter(fn: (r) => {tests}) |> limit(n: {self.source.page_size})"
-        )
