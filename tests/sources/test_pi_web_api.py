@@ -1,39 +1,14 @@
 """The PI Web API, against a stand-in that answers as AVEVA's reference describes."""
 
-import base64
 import time
 
 import numpy as np
-import pandas as pd
 import pytest
+import spnego
 
 from ingest.sources.source import SourceError
 from tests.sources.peers import StandIn, added, certificates, expected, poller
-
-LOGIN = "Basic " + base64.b64encode(b"reader:right-word").decode()
-
-
-def item(microseconds, value, **more):
-    stamp = f"{pd.Timestamp(microseconds, unit='us'):%Y-%m-%dT%H:%M:%S}.0000001Z"
-    return {"Timestamp": stamp, "Value": value, "UnitsAbbreviation": "", "Good": True, "Questionable": False} | more
-
-
-class Pi:
-    """It serves at most 1,000 events at a time, whatever is asked."""
-
-    def __init__(self, **points):
-        self.points, self.reply = points, None
-
-    def __call__(self, path, query, headers, body):
-        if headers["authorization"] != LOGIN:
-            return 401, {"Message": "Authorization has been denied for this request."}
-        if path in ("/piwebapi/points", "/piwebapi/attributes"):
-            name = query["path"].removeprefix("\\\\PISRV\\" if path.endswith("points") else "\\\\AF\\Plant\\Unit 1|")
-            return (200, {"WebId": f"F1-{name}"}) if name in self.points else (404, {"Errors": ["Not found"]})
-        start, end = (pd.Timestamp(query[key]) for key in ("startTime", "endTime"))
-        events = self.points[path.removeprefix("/piwebapi/streams/F1-").removesuffix("/recorded")]
-        chosen = [each for each in events if start <= pd.Timestamp(each["Timestamp"]) <= end]
-        return self.reply or (200, {"Links": {}, "Items": chosen[: min(int(query["maxCount"]), 1000)]})
+from tests.sources.stand_ins import LOGIN, Pi, item
 
 
 @pytest.fixture(autouse=True)
@@ -52,6 +27,7 @@ def source(server, more='tags = ["T"]'):
         ({"Value": {"Name": "Pt Created", "Value": 253, "IsSystem": True}, "Good": False}, 'T is "Pt Created"'),
         ({"Value": {"Name": "Shutdown", "Value": 254, "IsSystem": True}}, 'T is "Shutdown"'),
         ({"Value": {"Errors": ["No data"]}, "Good": False}, 'T is "in error"'),
+        ({"Errors": [{"FieldName": "Value", "Message": ["Timed out"]}]}, 'T is in error ("Timed out")'),
         ({"Value": 253.0, "Good": False}, 'T is not good ("253.0")'),
         ({"Value": 253.0, "Questionable": True}, "T is questionable"),
     ],
@@ -84,13 +60,11 @@ def test_no_data_is_no_error_and_then_every_event_comes_once_through_a_stop(benc
 def test_one_tags_trouble_holds_up_no_other(bench):
     time = expected(1)[0][0]
     running = item(time, {"Name": "Running", "Value": 1, "IsSystem": False})
-    pi = Pi(
-        Firing=[running], T=[item(time, 1005.0, UnitsAbbreviation="°F")], GAS=[item(time, 1.0, Errors=["Timed out"])]
-    )
+    pi = Pi(Firing=[running], T=[item(time, 1005.0, UnitsAbbreviation="°F")], GAS=[])
     tags = """tags = { T = "T", P = "P", GAS = "GAS", FIRING = '\\\\AF\\Plant\\Unit 1|Firing' }"""
     with StandIn(pi) as server, poller(bench, source(server, tags)) as polled:
         assert (added(polled), bench.stored("FIRING").values.tolist()) == (1, [1])
-        for tag, words in {"T": "is in °F here", "P": 'does not know "P"', "GAS": "Timed out"}.items():
+        for tag, words in {"T": "is in °F here", "P": 'does not know "P"', "GAS": "has no reading"}.items():
             assert words in polled.problems[tag]
 
 
@@ -117,3 +91,63 @@ def test_a_server_that_hangs_times_out(bench):
         pytest.raises(SourceError, match=r"no answer within 0\.1 s"),
     ):
         added(polled)
+
+
+CUT_OFF = {"WebException": {"StatusCode": 500, "Errors": ["Error occurred during writing of the output stream."]}}
+
+
+@pytest.mark.parametrize(
+    ("failure", "words"),
+    [
+        (lambda items: (200, {"Items": items[:1]} | CUT_OFF), "writing of the output stream"),
+        (lambda items: (200, '{"Items": [{"Timest'), "not that of the PI Web API"),
+        (lambda items: (500, {"Errors": ["Internal"]}), "answered 500"),
+        (lambda items: (403, {"Errors": ["No read access"]}), "answered 403"),
+        (lambda items: 1 / 0, "the connection failed"),
+    ],
+)
+def test_a_stream_that_fails_is_named_and_is_read_whole_later(bench, failure, words):
+    items = [item(*each) for each in zip(*expected(3), strict=True)]
+    pi = Pi(T=items, P=items)
+    pi.failures["T"] = failure
+    with StandIn(pi) as server, poller(bench, source(server, 'tags = ["T", "P"]')) as polled:
+        assert (added(polled), words in polled.problems["T"]) == (3, True)
+        pi.failures.clear()
+        assert (added(polled), polled.problems) == (3, {})
+
+
+def test_a_value_without_a_time_is_counted(bench):
+    pi = Pi(T=[item(expected(1)[0][0], 540.0)])
+    pi.failures["T"] = lambda items: (
+        200,
+        {"Items": [*items, *[{"Timestamp": None, "Errors": ["Failed"]}] * len(items)]},
+    )
+    with StandIn(pi) as server, poller(bench, source(server)) as polled:
+        assert (added(polled), list(polled.rejects)) == (
+            1,
+            ["it: 1 left out: a value of T has no time that can be read."],
+        )
+
+
+def test_kerberos_sends_a_new_token_with_each_request_and_never_the_password(bench, monkeypatch):
+    """The library is stood in for. `python -m tests.sources.kerberos` meets a real KDC."""
+
+    class Context:
+        def __init__(self, *arguments, **options):
+            asked.append(arguments)
+
+        def new_context(self):
+            return self
+
+        def step(self):
+            return str(len(headers)).encode()
+
+    def answer(path, query, given, body):
+        headers.append(given["authorization"])
+        return pi(path, query, {"authorization": LOGIN}, body)
+
+    pi, asked, headers = Pi(T=[]), [], []
+    monkeypatch.setattr(spnego, "client", Context)
+    with StandIn(answer) as server, poller(bench, source(server, 'tags = ["T"]\nkerberos = true')) as polled:
+        added(polled)
+    assert (asked, headers) == ([("reader", "right-word", "127.0.0.1", "HTTP")], ["Negotiate MA==", "Negotiate MQ=="])
