@@ -2,11 +2,14 @@
 
 import json
 import os
+import select
 import shutil
+import socket
+import socketserver
 import ssl
 import subprocess
 import threading
-from contextlib import closing
+from contextlib import closing, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qsl, urlsplit
 
@@ -90,8 +93,12 @@ class Influx(Program):
             "verify": bool(certificate) and ssl.create_default_context(cafile=folder / "ca.pem"),
         }
 
+    @property
+    def client(self):
+        return httpx.Client(base_url=self.url, limits=httpx.Limits(max_keepalive_connections=0), **self.options)
+
     def query(self, text, database="plant"):
-        reply = httpx.post(f"{self.url}/query", data={"q": text, "db": database, "epoch": "s"}, **self.options)
+        reply = self.client.post("/query", data={"q": text, "db": database, "epoch": "s"})
         (result,) = reply.raise_for_status().json()["results"]
         assert "error" not in result, result
         return [
@@ -100,7 +107,7 @@ class Influx(Program):
 
     def write(self, lines, database="plant"):
         where = {"db": database, "precision": "u"}
-        httpx.post(f"{self.url}/write", params=where, content="\n".join(lines), **self.options).raise_for_status()
+        self.client.post("/write", params=where, content="\n".join(lines)).raise_for_status()
 
 
 class Victoria(Program):
@@ -129,6 +136,32 @@ class Mosquitto(Program):
             f"{user}\npersistence true\npersistence_location {folder}/\nlistener {self.port} 127.0.0.1\n{settings}\n"
         )
         self.arguments = ["-c", folder / "mosquitto.conf"]
+
+
+class OlderBroker(socketserver.ThreadingTCPServer):
+    """Before a real broker, it refuses MQTT 5 as one that knows only 3.1.1 must: with the return code 1."""
+
+    daemon_threads = True
+
+    def __init__(self, broker):
+        super().__init__(("127.0.0.1", 0), None)
+        self.broker, self.port = broker, self.server_address[1]
+        threading.Thread(target=self.serve_forever, args=(0.02,), daemon=True).start()
+
+    def finish_request(self, client, address):
+        if b"MQTT\x05" in (first := client.recv(1000)):
+            client.sendall(b"\x20\x02\x00\x01")
+            return
+        with socket.create_connection(("127.0.0.1", self.broker.port)) as server, suppress(OSError):
+            server.sendall(first)
+            for each in (client, server):
+                each.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, True)
+            while block := (ready := select.select([client, server], [], [])[0][0]).recv(1 << 16):
+                (server if ready is client else client).sendall(block)
+
+    def __exit__(self, *error):
+        self.shutdown()
+        self.server_close()
 
 
 class StandIn:

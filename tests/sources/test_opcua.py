@@ -1,86 +1,19 @@
 """OPC UA, against asyncua's server."""
 
-import asyncio
-import datetime as dt
-import threading
-
 import numpy as np
 import pytest
-from asyncua import Server, ua
 from asyncua.crypto.cert_gen import setup_self_signed_certificate
-from asyncua.server.user_managers import User, UserManager, UserRole
 from cryptography.x509.oid import ExtendedKeyUsageOID
 
-from ingest.readings import as_datetime
 from ingest.sources.source import SourceError
 from service.plant import alert_rules
-from tests.servers import Service, free_port, wait_for
+from tests.servers import Service, wait_for
 from tests.sources.peers import added, expected, poller
+from tests.sources.plc import Plc
 from tests.support import plant_text
 
 SOURCE = 'kind = "opcua"\nurl = "{}"\nprefix = "ns=2;s="\ntimeout = "5 s"\n'
 BANK = [f"TC{number}" for number in range(10)]
-
-
-class Plc:
-    """A server on a thread of its own. Its history, if it keeps one, outlasts a restart."""
-
-    def __init__(self, names, *, keeps_history=False, secure=None):
-        self.url, self.names, self._secure = f"opc.tcp://127.0.0.1:{free_port()}", names, secure
-        self._history, self._keeps_history, self._server = {name: [] for name in names}, keeps_history, None
-        self._loop = asyncio.new_event_loop()
-        self._thread = threading.Thread(target=self._loop.run_forever, daemon=True)
-        self._thread.start()
-
-    def run(self, work):
-        return asyncio.run_coroutine_threadsafe(work, self._loop).result(60)
-
-    def start(self):
-        self.run(self._start())
-        return self
-
-    async def _start(self):
-        self._server = server = Server(user_manager=_OneUser() if self._secure else None)
-        await server.init()
-        server.set_endpoint(self.url)
-        server.set_security_policy([ua.SecurityPolicyType.NoSecurity])
-        if self._secure:
-            await server.set_application_uri("urn:simulated:server")
-            server.set_security_policy([ua.SecurityPolicyType.Basic256Sha256_SignAndEncrypt])
-            await server.load_certificate(self._secure / "server.der")
-            await server.load_private_key(self._secure / "server.pem")
-        await server.register_namespace("urn:simulated")
-        for name in self.names:
-            await server.nodes.objects.add_variable(ua.NodeId(name, 2), name, 540.0)
-            if self._keeps_history:
-                server.iserver.history_manager.storage._datachanges[ua.NodeId(name, 2)] = self._history[name]
-            if self._history[name]:
-                await server.write_attribute_value(ua.NodeId(name, 2), self._history[name][-1])
-        await server.start()
-
-    def set(self, name, value, time=None, status="Good"):
-        moment, code = as_datetime(int(time)) if time else dt.datetime.now(dt.UTC), getattr(ua.StatusCodes, status)
-        self._history[name].append(ua.DataValue(ua.Variant(float(value)), ua.StatusCode(code), SourceTimestamp=moment))
-        if self._server:
-            self.run(self._server.write_attribute_value(ua.NodeId(name, 2), self._history[name][-1]))
-
-    def stop(self):
-        server, self._server = self._server, None
-        if server:
-            self.run(server.stop())
-
-    __enter__ = start
-
-    def __exit__(self, *error):
-        self.stop()
-        self._loop.call_soon_threadsafe(self._loop.stop)
-        self._thread.join()
-        self._loop.close()
-
-
-class _OneUser(UserManager):
-    def get_user(self, iserver, username=None, password=None, certificate=None):
-        return User(UserRole.User) if (username, password) == ("reader", "right-word") else None
 
 
 def test_bad_and_uncertain_thermocouples_are_flagged_and_the_rest_are_read(bench):
