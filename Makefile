@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 INSTALL := $(BIN)/python -m pip install --quiet --no-compile --constraint constraints.txt --editable
-BENCHMARKS := tube_engine lanes whole_assessment stored_fleet fatigue receiver remaining_life live_service alarm_delay pages large_import
+BENCHMARKS := tube_engine lanes whole_assessment stored_fleet fatigue receiver remaining_life live_service alarm_delay mqtt_feed pages large_import
 # Without bytecode each of the many processes that tests and benchmarks start would compile its imports anew.
 unexport PYTHONDONTWRITEBYTECODE
 
