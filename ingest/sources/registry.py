@@ -6,6 +6,7 @@ from ingest.sources.mqtt import MqttSource
 from ingest.sources.opcua import OpcUaSource
 from ingest.sources.pi_web_api import PiSource
 from ingest.sources.source import Source
+from ingest.sources.sql import SqlSource
 
 SOURCES: dict[str, type[Source]] = {
     "folder": FolderSource,
@@ -13,4 +14,5 @@ SOURCES: dict[str, type[Source]] = {
     "mqtt": MqttSource,
     "opcua": OpcUaSource,
     "pi-web-api": PiSource,
+    "sql": SqlSource,
 }
