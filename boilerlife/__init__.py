@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from boilerlife.api import to_si as to_si
     from boilerlife.api import what_if as what_if
     from boilerlife.data_folder import DataFolder as DataFolder
+    from boilerlife.sources import source_tags as source_tags
     from physics.codes.asme_section_i import allowable_tube_pressure as allowable_tube_pressure
     from physics.codes.asme_section_i import required_tube_wall as required_tube_wall
     from physics.components.results import Assessment as Assessment
@@ -54,6 +55,7 @@ _HOMES = {
     "outage_plan": "boilerlife.api",
     "rainflow": "physics.damage.rainflow",
     "required_tube_wall": "physics.codes.asme_section_i",
+    "source_tags": "boilerlife.sources",
     "to_si": "boilerlife.api",
     "tube_temperatures": "physics.components.tube.steady",
     "what_if": "boilerlife.api",

@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from boilerlife.cli import advice, calc, demo, events, imports, library, plant, simulation, store, surveys
+from boilerlife.cli import advice, calc, demo, events, imports, library, plant, simulation, sources, store, surveys
 from boilerlife.cli.common import BAD_INPUT, FAILED
 from physics.errors import InputError
 from physics.version import VERSION
@@ -33,6 +33,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "import-survey": surveys.import_survey,
     "surveys": imports.surveys,
     "withdraw-survey": imports.withdraw_survey,
+    "tags": sources.tags,
     "pull": store.pull,
     "serve": store.serve,
     "test-alert": store.send_test_alert,

@@ -17,6 +17,7 @@ from boilerlife.cli.common import (
     require_files_or_store,
     writing,
 )
+from boilerlife.cli.sources import Match, SourceFile, template_of_sources
 from physics.errors import InputError
 
 if TYPE_CHECKING:
@@ -32,6 +33,8 @@ def init(
     file: Annotated[Path | None, typer.Argument(help="A data file to take the tags from, or a .toml to write.")] = None,
     out: Annotated[Path, typer.Option(help="Where to write; - prints it.")] = Path("plant.toml"),
     force: Force = False,
+    source: SourceFile = None,
+    match: Match = "*",
 ) -> None:
     """Write a commented plant file to start from."""
     from service.plant.template import plant_template
@@ -39,14 +42,14 @@ def init(
     if file and file.suffix.lower() == ".toml":
         out = file
         file = None
-    text = plant_template(file)
+    text = template_of_sources(source, match, out, file) if source or match != "*" else plant_template(file)
     if str(out) == "-":
         print(text, end="")
         return
     with writing([out], force):
         out.write_text(text, encoding="utf-8")
     print(f"Wrote {out}. Fill in the time zone, the tags' units and your tubes, then run:")
-    print(f"  boilerlife check {out} {file or 'READINGS.csv'}")
+    print(f"  boilerlife pull {out} --data data" if source else f"  boilerlife check {out} {file or 'READINGS.csv'}")
 
 
 def check(

@@ -24,6 +24,7 @@ from service.api.routes import (
     metrics,
     operation,
     readings,
+    source_tags,
     trends,
 )
 from service.running.service import Service
@@ -49,7 +50,7 @@ def create_application(service: Service, access: Access) -> FastAPI:
     documented = [Depends(HTTPBearer(auto_error=False))] if access.tokens else []
     versioned = APIRouter(prefix="/api/v1", dependencies=documented)
     # Trends come before components, whose ids may hold a slash and so match any path.
-    for module in (readings, imports, trends, assessments, alerts, events, inspections, advice, operation):
+    for module in (readings, imports, trends, assessments, alerts, events, inspections, advice, operation, source_tags):
         versioned.include_router(module.router)
     application.include_router(versioned)
     application.include_router(metrics.router, dependencies=documented)

@@ -16,13 +16,16 @@ from physics.units.parsing import Unit
 
 def plant_template(data_file: Path | None = None) -> str:
     """With a data file, its columns become the tags, and the example component is commented out."""
-    text = (files("service.plant") / "data" / "template.toml").read_text(encoding="utf-8")
     if data_file is None:
-        return text
-    settings, _, rest = text.partition("[tags]\n")
+        return (files("service.plant") / "data" / "template.toml").read_text(encoding="utf-8")
+    return template_with_tags(_tag_lines(data_file))
+
+
+def template_with_tags(lines: str) -> str:
+    settings, _, rest = plant_template().partition("[tags]\n")
     example = re.sub(r"^(?=[^#\n])", "# ", rest.partition("\n\n")[2], flags=re.MULTILINE)
     hint = f'# A tag needs its unit, in place of "{UNIT_TO_FILL_IN}", once a component uses it.\n'
-    return f"{settings}{hint}[tags]\n{_tag_lines(data_file)}\n{example}"
+    return f"{settings}{hint}[tags]\n{lines}\n{example}"
 
 
 def _tag_lines(data_file: Path) -> str:
