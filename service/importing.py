@@ -167,8 +167,9 @@ def assess_store(
     if made is None:
         with store.reading() as connection:
             lost = loss_warnings(store, connection, plant.zone)
+            waiting = Outline().timeline(ScreenedHistory(StoredHistory(store, connection), plant.tag_rules)).warnings
         problem = f"{store.folder}: holds no good reading of a declared tag. Add some with `boilerlife import`."
-        raise InputError(problem, *lost)
+        raise InputError(problem, *lost, *waiting)
     return Assessment(**{name: getattr(made, name) for name in Assessment.model_fields})
 
 

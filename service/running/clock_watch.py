@@ -8,6 +8,7 @@ from ingest.ahead import LEEWAY, due_until
 from ingest.readings import MICROSECONDS
 from ingest.screened import ScreenedHistory
 from ingest.searching import Span, outermost_good, sweep
+from service.alerts import records
 from service.plant.plant import Plant
 from service.store import tables
 from service.store.database import Store, get_fact, set_fact
@@ -28,11 +29,13 @@ class ClockWatch:
     """It starts from the present, because a service's first update takes in all that came due before."""
 
     def __init__(self, store: Store) -> None:
-        self._store, self._until, self._offset = store, due_until(), _clock_offset()
+        self._store, self._until = store, due_until()
+        self._offset = self._first_offset = _clock_offset()
 
     def look(self, plant: Plant) -> bool:
         """Whether the ledger has something new to take in."""
-        self._keep_silences()
+        self._follow_step(plant)
+        self._pull_back_silences()
         until, newest_good = due_until(), 0
         with self._store.reading() as connection:
             history = ScreenedHistory(StoredHistory(self._store, connection), plant.tag_rules)
@@ -48,7 +51,7 @@ class ClockWatch:
         self._until = until
         return bool(spans)
 
-    def _keep_silences(self) -> None:
+    def _follow_step(self, plant: Plant) -> None:
         """A silence of eight hours lasts eight hours, whatever is done to the clock meanwhile."""
         offset, now, columns = _clock_offset(), time.time(), tables.silences.c
         step = offset - self._offset
@@ -56,8 +59,14 @@ class ClockWatch:
             moved = update(tables.silences).where(columns.end > min(now, now - step))
             with self._store.writing() as connection:
                 connection.execute(moved.values(start=columns.start + step, end=columns.end + step))
+                # Any other step back may be the mistake itself, and must end no alarm.
+                if step < 0 and offset > self._first_offset - LEEWAY:
+                    _withdraw_premature(connection, plant, now)
         self._offset = offset
-        # One that starts in the future was made by a clock that was put back while no service ran.
+
+    def _pull_back_silences(self) -> None:
+        """One that starts in the future was made by a clock that was put back while no service ran."""
+        now, columns = time.time(), tables.silences.c
         is_ahead = columns.start > now + LEEWAY
         with self._store.reading() as connection:
             is_any_ahead = connection.scalar(select(columns.id).where(is_ahead).limit(1)) is not None
@@ -65,6 +74,18 @@ class ClockWatch:
             with self._store.writing() as connection:
                 moved = update(tables.silences).where(is_ahead)
                 connection.execute(moved.values(start=now, end=now + columns.end - columns.start))
+
+
+def _withdraw_premature(connection: Connection, plant: Plant, now: float) -> None:
+    """The alerts that began in time which a step forward only made up. No true reading could end them."""
+    columns = tables.alerts.c
+    query = select(tables.alerts).where(columns.ended.is_(None), columns.started > now + LEEWAY)
+    reason = (
+        f"It began while the host's clock was ahead, which was put back at {plant.local(now)}. "
+        "It fires anew if the next readings pass the limit."
+    )
+    for alert in connection.execute(query.where(~columns.subject.startswith("service:"))).mappings().all():
+        records.withdraw(connection, alert, now, reason, now, started=now, fired=now, seen=now)
 
 
 def _read_spans(history: ScreenedHistory, spans: dict[str, Span]) -> dict[str, Span]:

@@ -10,9 +10,11 @@ import pandas as pd
 import pytest
 
 import boilerlife
+from physics.errors import InputError
 from service.api.access import Access
 from service.api.application import create_application
-from service.running.service import Service
+from service.importing import assess_store
+from service.running.service import ALARMS, Service
 from service.store import tables
 from tests.servers import batch
 from tests.service.bench import HOOK, rule
@@ -69,6 +71,7 @@ class Site:
 
     def work(self):
         self.run("watchdog")
+        self.run(ALARMS)
         if self.bench.rows(tables.changes):
             self.service.assess("live")
 
@@ -131,6 +134,12 @@ def test_with_no_service_what_has_come_due_is_assessed_as_if_it_had_come_on_time
     assert bench.assess().end == NOON + pd.Timedelta(minutes=2)
     site.now += 4 * HOUR
     bench.assert_matches_files(readings)
+
+
+def test_a_store_whose_readings_all_wait_says_so(site, bench):
+    bench.use(plant_text()).add(site.rows(540, 541, ahead=HOUR))
+    with pytest.raises(InputError, match=r"Readings at 2 times, .* wait for their time"):
+        assess_store(bench.store, bench.plant)
 
 
 def test_a_row_ahead_does_not_hide_a_silent_sensor(site, bench):
@@ -206,6 +215,27 @@ def test_a_step_forward_does_not_make_an_island_of_a_young_feed_and_its_alarm(si
     site.step(YEAR)
     assert site.client.post("/api/v1/assessments").json()["end"] == "2030-06-01T12:00:00Z"
     assert bench.pages() == ["firing"]
+
+
+@pytest.mark.parametrize("step", [2 * HOUR, YEAR])
+def test_a_clock_that_is_put_back_ends_no_alarm(site, bench, step):
+    site.start().post(pd.concat([frame(100, P=5.0), site.rows(*[540] * 200, 610, 611, 612)]))
+    site.step(-step)
+    assert bench.states() == ["firing"]
+    site.step(step)
+    assert (bench.states(), bench.pages()) == (["firing"], ["firing"])
+
+
+def test_an_alarm_that_began_during_a_step_forward_gives_way_to_the_true_readings(site, bench):
+    site.start().send(540)
+    site.step(YEAR)
+    site.send(610, 611, 612)
+    site.step(MINUTE - YEAR)
+    site.send(540)
+    assert bench.pages() == ["firing", "resolved"]
+    site.wait(3 * MINUTE)
+    site.send(610, 611, 612)
+    assert bench.pages() == ["firing", "resolved", "firing"]
 
 
 def test_a_silence_lasts_its_time_through_a_step_forward_and_back(site, bench):
