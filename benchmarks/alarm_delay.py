@@ -22,6 +22,8 @@ from benchmarks.alarm_drill import DRILL_TABLES, DRILL_TUBES, Drill, Figures
 from benchmarks.plants import simulated, tube_table
 from physics.units.constants import DAY, HOUR, MINUTE
 from service.running.service import LIVE
+from service.store.database import set_fact
+from service.store.opening import open_store
 from tests.servers import Receiver, Service, wait_for
 
 TUBES, PAST_ALERTS, WHAT_IFS, LEAST_ALARMS = 1000, 20_000, 60, 4
@@ -37,11 +39,16 @@ def ending_at(readings, seconds_ago):
 
 @contextmanager
 def served(tables, history):
+    """With nothing due on its schedule, which would mix its work into a case's."""
+    tables += '[schedule]\nassessment = "0 0 1 1 *"\nreport = "0 0 1 1 *"\n'
     with tempfile.TemporaryDirectory() as scratch, Receiver() as receiver:
         service, file = Service(Path(scratch), tables + receiver.table, **TOKENS), Path(scratch, "simulated.parquet")
         history.to_parquet(file)
         command = service.command("import", service.plant_file, file, "--data", service.data)
         subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
+        with open_store(service.data) as store, store.writing() as connection:
+            for job in ("assessment", "report"):
+                set_fact(connection, f"last {job}", time.time())
         with service:
             service.client.timeout = LONGEST
             drill = Drill(service, receiver, history)
