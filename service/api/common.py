@@ -1,7 +1,7 @@
 """What several routes share: the service, paging, times, look-ups and CSV."""
 
 import datetime as dt
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Annotated, Any, TypeVar
 
 from fastapi import Depends, HTTPException, Path, Query, Request, Response
@@ -11,6 +11,7 @@ from sqlalchemy import Connection, RowMapping, Select, Table, func, select
 from dashboards.formats import Formats
 from dashboards.spreadsheets import csv_blocks
 from physics.errors import listing, suggestion
+from physics.threads import give_way
 from physics.units.display import DISPLAY, UnitSystem
 from service.plant.plant import Plant
 from service.running.service import Service
@@ -104,4 +105,10 @@ CSV_REPLY: dict[int | str, dict[str, Any]] = {200: {"content": {"text/csv": {"sc
 
 def csv_reply(name: str, headings: Sequence[str], rows: Iterable[Iterable[object]]) -> StreamingResponse:
     named = {"content-disposition": f'attachment; filename="{name}"'}
-    return StreamingResponse(csv_blocks(headings, rows), 200, named, "text/csv")
+
+    def blocks() -> Iterator[str]:
+        for block in csv_blocks(headings, rows):
+            yield block
+            give_way()
+
+    return StreamingResponse(blocks(), 200, named, "text/csv")

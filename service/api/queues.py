@@ -12,13 +12,14 @@ from contextlib import asynccontextmanager
 from typing import NamedTuple
 
 import anyio
-from anyio.to_thread import current_default_thread_limiter
+from anyio.to_thread import current_default_thread_limiter, run_sync
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect, Request
 from starlette.responses import HTMLResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from dashboards.pages.rendering import busy_page
+from physics.threads import give_way
 from service.api.errors import error_reply
 
 
@@ -82,6 +83,9 @@ class _Queue:
                 raise ClientDisconnect
             started = time.monotonic()
             try:
+                # A queue that is never empty would leave an alarm only a share of the interpreter.
+                if self._admitted > self.workload.at_once:
+                    await run_sync(give_way)
                 yield
             finally:
                 self._turns.release()

@@ -142,6 +142,17 @@ def test_a_request_whose_client_has_gone_gives_up_its_place_and_is_never_worked_
     assert (first.result().status_code, stayer.result().status_code, len(held.begun)) == (404, 404, 2)
 
 
+def test_requests_that_have_queued_give_way_to_an_alarm(server, held, monkeypatch):
+    monkeypatch.setattr(queues, "give_way", lambda: held.begun.append("gave way"))
+    asked = [held.pool.submit(server.client.get, REPORT)]
+    wait_for(lambda: held.begun)
+    asked += flood(server, held, REPORT, 13, refused=1)
+    held.release.set()
+    assert [each.result().status_code for each in asked].count(404) == 13
+    # The first and the last are alone.
+    assert held.begun.count("gave way") == 11
+
+
 def test_a_client_that_takes_none_of_its_export_loses_its_turn(server, monkeypatch):
     def endless(name, headings, rows):
         return readings.StreamingResponse(iter(lambda: b"0" * 1_000_000, None))
