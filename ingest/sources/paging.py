@@ -73,6 +73,9 @@ class PagedSession(Session):
 
     def _entry(self, cursor: Cursor, tag: str) -> tuple[int | None, list[int]]:
         stream, newest, *early = cursor.get(tag, (None, None))
+        if (newest or 0) > (now := round(time.time() * MICROSECONDS)) + _CLOCK_ERROR:
+            # The host's clock was ahead when it believed that stamp, and true readings may have been passed over.
+            newest = now - round(DAY * MICROSECONDS)
         return (newest, early) if stream == self._streams[tag] else (None, [])
 
     def mark(self, cursor: Cursor, tag: str) -> int | None:

@@ -3,6 +3,7 @@
 import asyncio
 import json
 import time
+from types import SimpleNamespace
 
 import httpx
 import numpy as np
@@ -10,6 +11,7 @@ import pandas as pd
 import pytest
 
 import boilerlife
+from ingest.sources.paging import PagedSession
 from physics.errors import InputError
 from service.api.access import Access
 from service.api.application import create_application
@@ -236,6 +238,18 @@ def test_an_alarm_that_began_during_a_step_forward_gives_way_to_the_true_reading
     site.wait(3 * MINUTE)
     site.send(610, 611, 612)
     assert bench.pages() == ["firing", "resolved", "firing"]
+
+
+def test_a_historians_cursor_does_not_stay_ahead_after_a_step_forward_and_back(site):
+    class Session(PagedSession):
+        read = None
+
+    session, noon = Session(SimpleNamespace(stream_of=str), {"T": "T"}), NOON.value // 1000
+    site.now += YEAR
+    cursor = session.moved({}, {"T": [(noon + 8 * HOUR * 10**6, 540.0)]})
+    site.now -= YEAR
+    assert session.mark(cursor, "T") < noon
+    assert session.mark(session.moved(cursor, {"T": [(noon, 540.0)]}), "T") == noon
 
 
 def test_a_silence_lasts_its_time_through_a_step_forward_and_back(site, bench):
