@@ -44,10 +44,15 @@ class FolderSource(Source):
     def list_tags(self, search: TagSearch) -> Iterator[OfferedTag]:
         """Those of its newest files."""
         folder = search.base / self.path
-        files = _listing(folder, self.pattern)
-        for name in sorted(files, key=lambda name: -files[name][1])[:_FILES_SEARCHED]:
-            with suppress(InputError, OSError):  # a poll says what is wrong with it
+        files, problems = _listing(folder, self.pattern), []
+        newest = sorted(files, key=lambda name: -files[name][1])[:_FILES_SEARCHED]
+        for name in newest:
+            try:
                 yield from _tags_in(folder / name, replace(search.options, tags={}, aliases={}))
+            except (InputError, OSError) as error:
+                problems.append(str(error))
+        if problems and len(problems) == len(newest):
+            raise SourceError(f"No file can be read. {printable(problems[0])}")
 
 
 def _tags_in(path: Path, options: ReadOptions) -> Iterator[OfferedTag]:

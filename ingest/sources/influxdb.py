@@ -103,7 +103,8 @@ class _InfluxSession(PagedSession):
 
 
 def _identity(point: Point) -> object:
-    return point.time, frozenset(point.tags.items())
+    """Beside a field of its name, InfluxQL calls a quality tag "quality_1"."""
+    return point.time, frozenset(it for it in point.tags.items() if it[0].lower() not in ("quality", "quality_1"))
 
 
 def _check_single(name: str, points: Sequence[Point]) -> None:

@@ -5,6 +5,7 @@ import os
 import numpy as np
 import pytest
 
+import boilerlife
 from ingest.sources.source import SourceError
 from tests.sources.peers import added, poller
 from tests.support import frame
@@ -71,6 +72,8 @@ def test_a_file_that_holds_no_readings_is_named_until_it_is_mended(bench, folder
     with watching(bench, folder) as polled:
         with pytest.raises(SourceError, match="No file can be read"):
             added(polled)
+        with pytest.raises(boilerlife.InputError, match="No file can be read"):
+            boilerlife.source_tags(bench.plant)
         save(folder / "other.csv", frame(2).to_csv())
         assert (added(polled), added(polled), list(polled.problems)) == (6, 0, ["day.csv"])
         save(folder / "day.csv", frame([3]).to_csv(), age=1)

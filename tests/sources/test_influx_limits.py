@@ -71,7 +71,7 @@ def test_a_quality_field_belongs_to_its_own_series_and_outlasts_a_capped_reply(b
     """The server gives 700 rows at most, and the qualities are twice as many as the values."""
     lines = [f"{own},id=T T=540,quality={24 if at % 500 == 499 else 192}i {at * 2000 + 10**15}" for at in range(1000)]
     lines += [f"{own},id=T quality=192i {at * 2000 + 10**15 + 1}" for at in range(1000)]
-    shared_influx.write([*lines, f"{own},id=P P=5,quality=24i {10**15}"])
+    shared_influx.write([*lines, f"{own},id=P,quality=good P=5,Quality=24i {10**15}"])
     with poller(bench, source(shared_influx, own, 1)) as polled:
         added(polled)
     assert np.flatnonzero(np.isnan(bench.stored("T").values)).tolist() == [499, 999]
