@@ -79,7 +79,7 @@ class InfluxOneFeed(Feed):
 class InfluxThreeFeed(InfluxOneFeed):
     def start(self):
         self.server = InfluxThree(self.fixture("shared_influx"))
-        self.keys = self.keys_of(self.stack.enter_context(StandIn(self.server)).url, 3)
+        self.keys = self.keys_of(self.stack.enter_context(StandIn(self.server)).url, 3) + "\nsince = 2024-01-01"
 
 
 class InfluxTwoFeed(Feed):
@@ -87,6 +87,7 @@ class InfluxTwoFeed(Feed):
         self.server = InfluxTwo()
         url = self.stack.enter_context(StandIn(self.server)).url
         self.keys = f'kind = "influxdb"\nversion = 2\nurl = "{url}"\norg = "o"\nbucket = "b"\nmeasurement = "boiler"'
+        self.keys += "\nsince = 2024-01-01"
 
     def put(self, tag, readings):
         for at, value, good in readings:

@@ -10,6 +10,7 @@ import ssl
 import subprocess
 import threading
 from contextlib import closing, suppress
+from functools import cached_property
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qsl, urlsplit
 
@@ -93,7 +94,7 @@ class Influx(Program):
             "verify": bool(certificate) and ssl.create_default_context(cafile=folder / "ca.pem"),
         }
 
-    @property
+    @cached_property
     def client(self):
         return httpx.Client(base_url=self.url, limits=httpx.Limits(max_keepalive_connections=0), **self.options)
 

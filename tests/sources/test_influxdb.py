@@ -128,7 +128,7 @@ def test_tls_and_a_password_from_the_environment(bench, tmp_path, monkeypatch):
     authority, certificate = certificates(tmp_path)
     with Influx(tmp_path, certificate) as secured:
         secured.query("CREATE USER reader WITH PASSWORD 'right-word' WITH ALL PRIVILEGES")
-        secured.options["auth"] = ("reader", "right-word")
+        secured.client.auth = ("reader", "right-word")
         secured.query("CREATE DATABASE plant")
         secured.write(lines(3))
         account = 'username = "reader"\npassword_env = "WORD"\n'

@@ -51,11 +51,12 @@ def test_history_and_subscription_join_through_a_stop_in_mid_pull(bench):
     np.testing.assert_array_equal(bench.stored("T"), expected(500))
 
 
-def test_a_steady_value_is_confirmed_before_it_would_be_a_gap(bench):
-    with Plc(["T"]) as plc:
-        table = SOURCE.format(plc.url) + 'tags = ["T"]'
-        with poller(bench, table, is_lasting=True, top='max_gap = "1 s"') as polled:
-            wait_for(lambda: added(polled) >= 0 and len(bench.stored("T").times) > 2)
+def test_a_steady_value_is_confirmed_before_it_would_be_a_gap(bench, shared_plc, own):
+    shared_plc.add(own)
+    shared_plc.set(own, 540)
+    table = SOURCE.format(shared_plc.url) + f'tags = {{ T = "{own}" }}'
+    with poller(bench, table, is_lasting=True, top='max_gap = "1 s"') as polled:
+        wait_for(lambda: added(polled) >= 0 and len(bench.stored("T").times) > 2)
     assert set(bench.stored("T").values) == {540}
 
 
