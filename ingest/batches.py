@@ -1,7 +1,8 @@
 """Reading a batch of ``{"tag", "time", "value"}`` objects. A bad one costs nothing but itself."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import count, islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,7 +25,7 @@ _FURTHEST_APART = 5 * int(YEAR) * MICROSECONDS
 FUTURE_REASON = "the time is more than a day ahead of the clock"
 _QUALITIES = {None: True, "good": True, "bad": False}
 _LONGEST_TIME = 60
-_TAGS_SUGGESTED = 20
+_TAGS_SUGGESTED, _NAMES_KEPT, _LOT = 20, 20_000, 20_000
 
 
 class Batch(NamedTuple):
@@ -41,7 +42,7 @@ def latest_allowed(now: float) -> int:
 
 
 def read_batch(
-    entries: Sequence[Any],
+    entries: Iterable[Any],
     options: ReadOptions,
     now: float,
     stored: tuple[int, int] | None,
@@ -50,9 +51,8 @@ def read_batch(
     """``stored`` is the span of the history so far. With ``rules``, readings long before it pass if they are many."""
     rejects: dict[int, str] = {}
     names, report = list(options.tags), ReadReport("", position_word="")
-    codes, texts, values = _columns(entries, options, rejects)
-    times = read_times(texts, options, rejects)
-    is_read = np.ones(len(entries), bool)
+    codes, times, values = map(np.concatenate, zip(*_lots(iter(entries), options, rejects), strict=True))
+    is_read = np.ones(len(codes), bool)
     is_read[list(rejects)] = False
     is_ahead, is_early = times > latest_allowed(now), times < EARLIEST
     _reject(rejects, is_ahead, f"{FUTURE_REASON}. Check the sender's clock and time zone.")
@@ -91,18 +91,35 @@ class _TagCodes(dict[str, int | str]):
     def __missing__(self, name: str) -> int | str:
         # Looking for a near name is slow, and a wrong batch may hold a great many.
         candidates = self._tags if len(self) < len(self._tags) + _TAGS_SUGGESTED else ()
-        if tag := self._names.find(printable(name)):
+        tag = self._names.find(printable(name))
+        if len(self) > len(self._tags) + _NAMES_KEPT:
+            return self[tag] if tag else "the tag is not declared. Declare it under [tags]."
+        if tag:
             self[name] = self[tag]
         else:
             self[name] = f"the tag is not declared. {suggestion(name, candidates, 'Declare it under [tags].')}"
         return self[name]
 
 
+def _lots(
+    entries: Iterator[Any], options: ReadOptions, rejects: dict[int, str]
+) -> Iterator[tuple[Integers, Integers, Floats]]:
+    """Codes of tags, times and values. Only a lot at a time is held as text."""
+    known = _TagCodes(options)
+    for first in count(0, _LOT):
+        own: dict[int, str] = {}
+        codes, texts, values = _columns(islice(entries, _LOT), known, options, own)
+        yield codes, read_times(texts, options, own), values
+        rejects |= {first + index: reason for index, reason in own.items()}
+        if len(texts) < _LOT:
+            return
+
+
 def _columns(
-    entries: Sequence[Any], options: ReadOptions, rejects: dict[int, str]
+    entries: Iterable[Any], known: _TagCodes, options: ReadOptions, rejects: dict[int, str]
 ) -> tuple[Integers, list[str], Floats]:
-    known, units = _TagCodes(options), list(options.tags.values())
-    codes, texts, values = [0] * len(entries), [""] * len(entries), [math.nan] * len(entries)
+    units, codes, texts, values = list(options.tags.values()), [0] * _LOT, [""] * _LOT, [math.nan] * _LOT
+    index = -1
     for index, entry in enumerate(entries):
         try:
             if not isinstance(entry, dict) or not isinstance(entry.get("tag"), str):
@@ -115,7 +132,7 @@ def _columns(
             codes[index], texts[index], values[index] = code, str(entry.get("time")), value
         except ValueError as error:
             rejects[index] = str(error)
-    return np.array(codes, np.int64), texts, np.array(values, np.float64)
+    return np.array(codes[: index + 1], np.int64), texts[: index + 1], np.array(values[: index + 1], np.float64)
 
 
 def _may_be_time(text: str) -> bool:

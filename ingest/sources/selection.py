@@ -17,6 +17,7 @@ from ingest.history import TemporaryHistory
 from ingest.loading import Loader
 from ingest.readings import Readings, ReadReport
 from ingest.sources.source import Cursor, OfferedTag, Page, Source
+from ingest.unreadable import UNREADABLE
 from physics.components.scope import scope_of
 from physics.errors import suggestion
 
@@ -71,6 +72,11 @@ def as_value(given: object) -> float | str:
     return number if math.isfinite(number) else f"holds {shown(str(given))}"
 
 
+def _bad(reason: str) -> float:
+    """Only a bad quality may replace a stored reading, and what ``as_value`` could not read is none."""
+    return UNREADABLE if reason.startswith("holds ") else math.nan
+
+
 @contextmanager
 def page_of(
     name: str, events: Mapping[str, list[Event]], loader: Loader, cursor: Cursor, rejects: Counter[str] | None = None
@@ -87,7 +93,7 @@ def page_of(
                 report.note_misdated(np.array([time for time in early if time > -latest], np.int64))
             rejects.update(f"{tag} {value}" for _, value in own if isinstance(value, str))
             times = np.array([time for time, _ in own], np.int64)
-            values = np.array([math.nan if isinstance(value, str) else value for _, value in own], np.float64)
+            values = np.array([_bad(value) if isinstance(value, str) else value for _, value in own], np.float64)
             loader.add([Readings(tag, times, values, np.zeros(len(own), np.int64))], history, report)
         for reason, count in rejects.items():
             report.reject(reason, np.zeros(count, np.int64))

@@ -13,9 +13,11 @@ from dashboards.pages.rendering import login_page
 from ingest.surveys.pages import LARGEST_SURVEY
 from service.api.access import SESSION_COOKIE, Access, Role
 from service.api.errors import error_reply
+from service.api.json_bodies import count_values
 
 READINGS_PATH = "/api/v1/readings"
 LARGEST_FILE, LARGEST_BATCH, LARGEST_OTHER = 200_000_000, 32_000_000, 1_000_000
+_MOST_VALUES = 30_000
 _OPEN_PATHS, _SAFE_METHODS = ("/healthz", "/login", "/static/theme.js"), ("GET", "HEAD", "OPTIONS")
 # Plotly styles its charts inline. Only the API's documentation has a script that is inline too.
 _POLICY = (
@@ -117,14 +119,18 @@ def too_large(limit: int) -> HTTPException:
 
 def _limited(receive: Receive, limit: int) -> Receive:
     """For a body that does not state its length."""
-    size = 0
+    size = values = 0
 
     async def counting() -> Message:
-        nonlocal size
+        nonlocal size, values
         message = await receive()
         size += len(message.get("body", b""))
         if size > limit:
             raise too_large(limit)
+        # Each wrong value becomes an error of its own, which takes a thousand times its size.
+        values += count_values(message.get("body", b"")) if limit == LARGEST_OTHER else 0
+        if values > _MOST_VALUES:
+            raise HTTPException(413, f"The body has over {_MOST_VALUES:,} values. Send it in parts.")
         return message
 
     return counting

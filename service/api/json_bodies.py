@@ -8,68 +8,75 @@ from typing import Any
 
 from fastapi import HTTPException
 
+from physics.errors import InputError
+
 MOST_READINGS = 500_000
-# A body with no more commas and brackets than this takes some 100 MB at worst, and is parsed whole.
-_MOST_MARKS, _LARGEST_WHOLE = 500_000, 12_000_000
+# A body with no more values and bytes than this takes some 50 MB at worst, and is parsed whole.
+_MOST_PARSED_WHOLE, _LARGEST_WHOLE = 250_000, 6_000_000
 # In bytes. A value of this size is always read.
 _WINDOW = 200_000
-_KEYS = ("tag", "time", "value", "quality")
+_SHAPE = 'Send {"readings": [{"tag": "T_OUT", "time": "2024-01-01T00:00:00Z", "value": 541.2}]}.'
+_NO_LIST = f"The body has no list of readings. {_SHAPE}"
 _MOST_KEYS, _LONGEST_WORD = 1000, 10
 _SPACE = re.compile(r"[ \t\n\r]*")
 
 
-def readings_in(body: bytes) -> list[Any] | None:
-    """The list under "readings", if there is one. Raises ValueError or RecursionError if the body is not JSON."""
-    if len(body) <= _LARGEST_WHOLE and sum(map(body.count, (b",", b"[", b"{"))) <= _MOST_MARKS:
-        document = json.loads(body)
-        entries = document.get("readings") if isinstance(document, dict) else None
-        return entries if isinstance(entries, list) else None
-    return _Scanner(body).readings()
+def readings_in(body: bytes | bytearray) -> Iterator[Any]:
+    """The items of its list "readings". Raises InputError where the body turns out not to be such JSON."""
+    # A tag's name may have a few brackets.
+    if body.count(b"[") > 4 * MOST_READINGS:
+        raise HTTPException(413, f"The body has millions of lists, and a batch needs one. {_SHAPE}")
+    try:
+        if len(body) > _LARGEST_WHOLE or count_values(body) > _MOST_PARSED_WHOLE:
+            yield from _Scanner(body).readings()
+        elif isinstance(document := json.loads(body), dict) and isinstance(document.get("readings"), list):
+            yield from document["readings"]
+        else:
+            raise InputError(_NO_LIST)
+    except InputError:
+        raise
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"The body is not JSON: {error}. {_SHAPE}") from None
+
+
+def count_values(text: bytes | bytearray) -> int:
+    """At least as many as it holds."""
+    return sum(map(text.count, (b",", b"[", b"{")))
 
 
 class _Scanner:
-    """Parses one value at a time, and keeps only what a reading can use."""
+    """Parses one value at a time."""
 
-    def __init__(self, body: bytes) -> None:
-        blocks = (body[start : start + _WINDOW] for start in range(0, len(body), _WINDOW))
+    def __init__(self, body: bytes | bytearray) -> None:
+        blocks = (bytes(body[start : start + _WINDOW]) for start in range(0, len(body), _WINDOW))
         self._blocks = codecs.iterdecode(blocks, json.detect_encoding(body), "surrogatepass")
         self._text, self._at, self._is_last = "", 0, False
         self._decode = json.JSONDecoder().raw_decode
-        # Tags and times come again and again.
-        self._texts: dict[str, str] = {}
 
-    def readings(self) -> list[Any] | None:
+    def readings(self) -> Iterator[Any]:
         if self._next() != "{":
-            return None
-        found = None
+            raise InputError(_NO_LIST)
+        has_list = False
         for count, _ in enumerate(self._items("}")):
             key = self._value()
             self._take(":")
-            if key == "readings" and self._next() == "[" and found is None:
-                found = self._entries()
+            if key == "readings" and self._next() == "[" and not has_list:
+                has_list = True
+                yield from self._entries()
             elif count > _MOST_KEYS:
                 raise HTTPException(413, "The body has many keys besides its readings. Leave them out.")
             else:
                 self._value()
         if self._next():
             raise ValueError("there is more after its end")
-        return found
+        if not has_list:
+            raise InputError(_NO_LIST)
 
-    def _entries(self) -> list[Any]:
-        entries: list[Any] = []
-        for _ in self._items("]"):
-            if len(entries) == MOST_READINGS:
+    def _entries(self) -> Iterator[Any]:
+        for count, _ in enumerate(self._items("]")):
+            if count == MOST_READINGS:
                 raise HTTPException(413, f"The batch has over {MOST_READINGS:,} readings. Send it in parts.")
-            entry = self._value()
-            entries.append(
-                {key: self._small(entry[key]) for key in _KEYS if key in entry} if type(entry) is dict else None
-            )
-        return entries
-
-    def _small(self, value: object) -> object:
-        if isinstance(value, list | dict):
-            value = "[…]" if isinstance(value, list) else "{…}"
-        return self._texts.setdefault(value, value) if isinstance(value, str) else value
+            yield self._value()
 
     def _items(self, closing: str) -> Iterator[None]:
         """From an opening bracket, stops before each item."""

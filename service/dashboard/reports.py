@@ -14,6 +14,7 @@ from ingest.timeline import Outline
 from physics.arrays import Floats
 from physics.components.conditions import Conditions
 from physics.components.results import Assessment, Event
+from physics.errors import InputError
 from physics.units.display import UnitSystem
 from service.advice.outage_plan import outage_plan
 from service.alerts.views import Alert, active_alerts
@@ -58,7 +59,10 @@ def _report(
 
 def report_on_store(plant: Plant, store: Store, assessment: Assessment, system: UnitSystem | None = None) -> str:
     with store.reading() as connection:
-        grid = Grid(plant, Outline().timeline(ScreenedHistory(StoredHistory(store, connection), plant.tag_rules)))
+        timeline = Outline().timeline(ScreenedHistory(StoredHistory(store, connection), plant.tag_rules))
+        if not timeline.spans:
+            raise InputError("The store has no good reading left to report on. See the Data page.")
+        grid = Grid(plant, timeline)
 
         def past(member: Member) -> tuple[Mapping[str, Trend], Sequence[Event]]:
             stored = StoredTrends(connection, grid, member)

@@ -42,12 +42,13 @@ from service.plant.plant import Orphan, Plant
 from service.plant.unit_doubts import unit_warnings
 from service.store import assessments, tables
 from service.store.assessments import StoredAssessment, Trigger
+from service.store.changes import joined_spans
 from service.store.database import Store, get_fact, set_fact
 from service.store.errors import StoppedError
 from service.store.events import replace_newest
 from service.store.history import StoredHistory
 from service.store.interventions import fit_interventions
-from service.store.losses import known_losses, look_over, record_failures
+from service.store.losses import known_losses, look_over, loss_warnings, record_failures, recorded_losses
 from service.store.lots import lots_of
 from service.store.readings import TagChange, by_tag, pending_changes, stored_span
 from service.store.renaming import carry_over
@@ -186,8 +187,8 @@ class Keeper:
             self._revise(connection, accounts)
             if stored_span(connection) is None:
                 withdraw_all(connection, plant, time.time())
-                connection.execute(delete(tables.facts).where(tables.facts.c.name == "latest"))
                 checkpoints.discard_after(connection, accounts.keys(), checkpoints.OPENING - 1)
+            assessments.outdate_latest(connection, loss_warnings(self._store, connection, plant.zone))
             _take_changes(connection, taken, has_readings=False)
 
     def _revise(self, connection: Connection, accounts: Mapping[str, Account]) -> None:
@@ -297,10 +298,13 @@ def _assessment(
     assessment = assemble(plant, timeline, results, firing_rules(connection), warnings)
     moved = [key for key in outcome.results if outcome.accounts[key].reasons]
     before = assessments.components_of(assessments.kept_json(connection)) if moved else {}
+    lost = joined_spans(each.missing for each in recorded_losses(connection)) if moved else {}
     changes = [
         change
         for key in moved
-        for change in reasons.changes(plant, results[key], outcome.accounts[key].reasons, before.get(results[key].id))
+        for change in reasons.changes(
+            plant, results[key], outcome.accounts[key].reasons, before.get(results[key].id), lost
+        )
     ]
     return assessment.model_copy(update={"changes": changes})
 

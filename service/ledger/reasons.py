@@ -13,6 +13,7 @@ from service.plant.plant import Plant
 _SENTENCES = {
     ("readings", "late"): "Readings of {tags} arrived late, from {since}.",
     ("readings", "corrected"): "Readings of {tags} were corrected, from {since}.",
+    ("readings", "lost"): "Readings of {tags} were lost from the store, from {since}.",
     ("readings", ""): "The beginning of its history changed; it now starts at {since}.",
     ("plant file", ""): "The plant file describes it, or its tags, differently.",
     ("outage", ""): "An outage from {since} was declared, changed or withdrawn.",
@@ -24,9 +25,15 @@ _SENTENCES = {
 
 
 def changes(
-    plant: Plant, result: ComponentResult, reasons: Sequence[list[Any]], before: Mapping[str, Any] | None
+    plant: Plant,
+    result: ComponentResult,
+    reasons: Sequence[list[Any]],
+    before: Mapping[str, Any] | None,
+    lost: Mapping[str, tuple[int, int]] | None = None,
 ) -> Iterator[Change]:
-    """``before`` is the component in the last kept assessment."""
+    """``before`` is the component in the last kept assessment, and ``lost`` the span that each tag has lost."""
+    starts = {(tag, span[0] / MICROSECONDS) for tag, span in (lost or {}).items()}
+    reasons = [[cause, "lost" if (tag, time) in starts else detail, tag, time] for cause, detail, tag, time in reasons]
     effect = _effect(plant, result, before) if before else ""
     for (cause, detail), group in groupby(sorted(reasons), key=lambda reason: (reason[0], reason[1])):
         if cause in ("program", "prior service") and not effect:

@@ -45,6 +45,16 @@ def save(
     return made
 
 
+def outdate_latest(connection: Connection, losses: list[str]) -> None:
+    """For a store with no good reading left. The last figures stay, with these warnings, only if those were lost."""
+    if losses and (content := latest_json(connection)):
+        latest = json.loads(content)
+        latest["warnings"] = list(dict.fromkeys([*losses, *latest["warnings"]]))
+        set_text(connection, "latest", json.dumps(latest))
+    else:
+        connection.execute(tables.facts.delete().where(tables.facts.c.name == "latest"))
+
+
 def latest_json(connection: Connection) -> str | None:
     return get_text(connection, "latest")
 

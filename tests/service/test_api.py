@@ -247,6 +247,11 @@ def test_the_documentation_needs_no_internet(service):
     assert "alert" in service.client.get("/openapi.json").json()["webhooks"]
 
 
+def test_a_small_body_of_very_many_values_is_refused(service):
+    reply = service.client.post("/api/v1/maintenance", json={"tube": [0] * 200_000})
+    assert (reply.status_code, reply.json()["error"]["code"]) == (413, "too_large")
+
+
 def test_the_schedule_has_left_an_assessment_and_a_dated_report(service):
     wait_for(lambda: service.job("report")["outcome"] and service.job("assessment")["outcome"])
     (page,) = (service.data / "reports").glob("*.html")

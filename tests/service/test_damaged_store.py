@@ -1,5 +1,6 @@
 """A damaged store is noticed, named, and can be mended."""
 
+import json
 import os
 import shutil
 import signal
@@ -16,6 +17,7 @@ import boilerlife
 from physics.errors import InputError
 from service.importing import import_files
 from service.store import tables
+from service.store.assessments import latest_json
 from service.store.compaction import compact
 from service.store.losses import accept_loss, look_over, recorded_losses
 from service.store.opening import open_store
@@ -97,7 +99,7 @@ def test_a_lost_span_is_a_named_gap_that_ends_no_alert_and_an_import_repairs_it(
     harmed = either.assess()
     assert [each for each in harmed.warnings if named(each) and file.name in each]
     assert harmed.components[0].creep_damage < 0.004 < whole.creep_damage
-    assert harmed.changes
+    assert "were lost from the store, from 2024-02-10 00:00" in harmed.changes[0].text
     (direct,) = boilerlife.assess(either.plant, SPELLS[0], SPELLS[2]).components
     assert harmed.components[0].creep_damage == pytest.approx(direct.creep_damage, rel=1e-9)
     import_files(either.store, either.plant, [SPELLS[1][:24]])
@@ -118,6 +120,17 @@ def test_losing_the_newest_readings_withdraws_no_alert_but_later_readings_end_it
     assert bench.pages() == ["firing"]
     bench.live(SPELLS[2])
     assert bench.pages() == ["firing", "resolved"]
+
+
+def test_with_every_file_lost_the_last_figures_stay_with_a_warning(bench):
+    files = filled(bench)
+    before = bench.assess().components[0].creep_damage
+    for file in files:
+        file.unlink()
+    assert bench.assess() is None
+    with bench.store.reading() as connection:
+        latest = json.loads(latest_json(connection))
+    assert (latest["components"][0]["creep_damage"], named(latest["warnings"][1])) == (before, True)
 
 
 def test_rot_that_only_a_reader_meets_is_put_on_record(bench):

@@ -5,6 +5,7 @@ import time
 import numpy as np
 import pytest
 
+from ingest.sources.selection import as_value, page_of
 from physics.errors import InputError
 from service.importing import BadSpan, import_files, mark_bad
 from service.plant.problems import validated
@@ -113,6 +114,14 @@ def test_unreadable_and_cut_off_cells_spare_stored_readings_and_a_bad_quality_do
     done = import_files(bench.store, bench.plant, [tmp_path / "a.csv"])
     assert bench.stored("T").values == pytest.approx([116, np.nan, 117, 116, np.nan], nan_ok=True)
     assert (done.receipt.added, done.receipt.corrected, len(done.spared)) == (1, 2, 2)
+
+
+def test_text_from_a_source_spares_a_stored_reading_and_its_bad_status_does_not(bench):
+    imported(bench.use(plant_text()), frame(1))
+    events = {"T": list(zip(bench.stored("T").times.tolist(), [as_value("#VALUE!"), "is questionable"], strict=True))}
+    with page_of("historian", events, bench.plant.loader(), {}) as page:
+        storing.add_history(bench.store, page.readings, bench.plant.tag_rules)
+    assert bench.stored("T").values == pytest.approx([560, np.nan], nan_ok=True)
 
 
 def test_a_span_that_is_marked_bad_is_a_gap_until_that_is_undone(bench):

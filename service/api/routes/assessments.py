@@ -17,6 +17,7 @@ from service.api.common import CSV_REPLY, Id, Page, TheService, csv_reply, not_k
 from service.running.service import Service
 from service.store import assessments, tables
 from service.store.assessments import StoredAssessment, Trigger
+from service.store.losses import loss_warnings
 
 router = APIRouter(tags=["assessments"])
 
@@ -46,7 +47,9 @@ def run_assessment(service: TheService) -> Response:
     """Runs a full assessment now, keeps it, and returns it."""
     made = service.assess("request")
     if made is None:
-        raise HTTPException(409, "There is nothing to assess: no good reading of a declared tag is stored. Send some.")
+        with service.store.reading() as connection:
+            advice = " ".join(loss_warnings(service.store, connection, service.plant.zone)) or "Send some."
+        raise HTTPException(409, f"There is nothing to assess: no good reading of a declared tag is stored. {advice}")
     return _json(made.model_dump_json())
 
 

@@ -7,6 +7,7 @@ import shutil
 import tempfile
 import time
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from pathlib import Path
 from typing import IO, Annotated, Any
 
@@ -38,7 +39,6 @@ router = APIRouter(tags=["readings"])
 
 _REJECTS_LISTED, _MOST_FILES = 1000, 100
 _REJECTS_NOTED, _WARNED_OF = 5, ("Rejected", "Beware")
-_SHAPE = 'Send {"readings": [{"tag": "T_OUT", "time": "2024-01-01T00:00:00Z", "value": 541.2}]}.'
 _READING = {
     "type": "object",
     "required": ["tag", "time", "value"],
@@ -90,7 +90,11 @@ async def add_readings(request: Request, service: TheService, preview: Preview =
     """Answers only once the readings are on the disk. A repeat is harmless, and a new value replaces the old one."""
     kind = request.headers.get("content-type", "").partition(";")[0].strip().lower()
     if "json" in kind:
-        stored = await run_in_threadpool(_add_json, service, await request.body(), preview)
+        # Joined at its end, it would be in memory twice.
+        content = bytearray()
+        async for block in request.stream():
+            content += block
+        stored = await run_in_threadpool(_add_json, service, content, preview)
     elif kind == "multipart/form-data":
         async with request.form(max_files=_MOST_FILES) as form:
             files = [(each.filename, each.file) for _, each in form.multi_items() if isinstance(each, UploadFile)]
@@ -121,24 +125,19 @@ def _add_unnamed(service: Service, body: IO[bytes], is_preview: bool) -> Stored:
     return _add_json(service, body.read(), is_preview)
 
 
-def _add_json(service: Service, body: bytes, is_preview: bool) -> Stored:
-    try:
-        entries = readings_in(body)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"The body is not JSON: {error}. {_SHAPE}") from None
-    if entries is None:
-        raise InputError(f"The body has no list of readings. {_SHAPE}")
+def _add_json(service: Service, body: bytes | bytearray, is_preview: bool) -> Stored:
     plant = service.plant
     with service.store.reading() as connection:
         span = stored_span(connection)
-    batch = read_batch(entries, plant.read_options(), time.time(), span, plant.tag_rules)
+    batch = read_batch(readings_in(body), plant.read_options(), time.time(), span, plant.tag_rules)
     warnings = [
         f"{count:,} stored, but counted as a gap: {plant.tag_rules[tag].impossible_reason(tag)}."
         for tag, series in batch.readings.items()
         if (count := int(plant.tag_rules[tag].is_impossible(series.values).sum()))
     ]
-    listed = sorted(batch.rejects)[:_REJECTS_LISTED]
-    rejected = [_rejected(index, entries[index], batch.rejects[index]) for index in listed]
+    listed = {index: batch.rejects[index] for index in sorted(batch.rejects)[:_REJECTS_LISTED]}
+    again = enumerate(islice(readings_in(body), max(listed, default=-1) + 1))
+    rejected = [_rejected(index, entry, listed[index]) for index, entry in again if index in listed]
     receipt = (preview_batch if is_preview else add_batch)(service.store, batch.readings, plant.tag_rules)
     warnings += check_stamps(service.store, plant, API, [batch.report], None if is_preview else receipt)
     return _stored(plant, result_of(receipt, warnings), len(batch.rejects), rejected, ())
