@@ -1,6 +1,7 @@
 """Copying a store as it is at one moment, while it is in use. The copy is a store like any other."""
 
 import shutil
+import tempfile
 from pathlib import Path
 
 from sqlalchemy import Connection, func, insert, select
@@ -9,7 +10,7 @@ from physics.errors import InputError, few_of
 from service.store import tables
 from service.store.database import Store, get_fact, set_fact
 from service.store.losses import ADVICE
-from service.store.opening import MARKER_FILE, is_current, open_store, seal
+from service.store.opening import DATABASE_FILE, MARKER_FILE, is_current, open_store, seal
 from service.store.piece_files import sync_folder
 from service.store.scratch import clear_scratch, scratch_folder
 from service.store.verifying import checked_pieces, database_faults
@@ -46,12 +47,17 @@ def copy_store(source: Store, folder: Path, url: str | None = None) -> None:
 
 
 def restore_backup(backup: Path, folder: Path, url: str | None = None) -> None:
-    """One of an older format is migrated first. Any other is left as it is."""
-    with open_store(backup, as_found=True) as store:
-        if is_current(store):
-            return copy_store(store, folder, url)
-    with open_store(backup) as store:
-        return copy_store(store, folder, url)
+    """The backup stays as it is, so that the release that made it can still read it."""
+    with open_store(backup, as_found=True) as found:
+        if is_current(found):
+            return copy_store(found, folder, url)
+    with found.explaining("copied"), tempfile.TemporaryDirectory() as scratch:
+        for file in backup.glob(f"{DATABASE_FILE}*"):
+            shutil.copy(file, scratch)
+        shutil.copy(backup / MARKER_FILE, scratch)
+        with open_store(Path(scratch)) as migrated:
+            migrated.folder, migrated.files = found.folder, found.files
+            return copy_store(migrated, folder, url)
 
 
 def _copy(source: Store, target: Store) -> None:

@@ -87,14 +87,14 @@ def tags_within(connection: Connection, first: int, last: int) -> Spans:
     return {row.name: (max(row.first, first), min(row.last, last)) for row in rows}
 
 
-def look_over(store: Store) -> None:
-    """Puts on record which files are lost, and which are back. It reads only those whose size or date has changed."""
+def look_over(store: Store, *, reads_all: bool = False) -> None:
+    """Puts on record which files are lost, and which are back. By default it reads only those that look changed."""
     record_failures(store)
     with store.reading() as connection:
         rows = piece_rows(connection)
     for row in rows:
         stamp = store.files.stamp(row.name) if row.is_file else None
-        if (row.is_file or row.lost) and (stamp is None or stamp != row.stamp):
+        if reads_all or ((row.is_file or row.lost) and (stamp is None or stamp != row.stamp)):
             _examine(store, row, stamp)
 
 

@@ -29,7 +29,7 @@ class Rebuilt(BaseModel):
 def rebuild_folder(folder: Path, *, accepts_loss: bool = False, progress: Progress = no_progress) -> Rebuilt:
     """Makes a new database if there is none."""
     with open_store(folder, database_url(), is_rebuilding=True) as store, rewriting(store):
-        look_over(store)
+        look_over(store, reads_all=True)
         with store.reading() as connection:
             known = {row.name for row in piece_rows(connection)}
         names, sizes, problems = sorted(store.files.names() - known), [], []

@@ -54,25 +54,16 @@ def _rename_interventions(connection: Connection, old: str, new: str) -> None:
 
 
 def _rename_alerts(connection: Connection, old: str, new: str, subject: str) -> None:
-    columns, threads = tables.alerts.c, tables.deliveries.c
-    for alert in connection.execute(
-        select(tables.alerts).where(columns.component == old, columns.state == "firing")
-    ).all():
+    columns = tables.alerts.c
+    firing = select(columns.id, columns.rule).where(columns.component == old, columns.state == "firing")
+    for number, rule in connection.execute(firing).all():
         # One that was raised under the new id meanwhile is the same alert, and its end is no news.
-        twin = update(tables.alerts).where(
-            columns.component == new, columns.rule == alert.rule, columns.state == "firing"
-        )
-        ended: dict[str, object] = {
-            "state": "resolved",
-            "ended": columns.started,
-            "due": None,
-            "told": [],
-            "was_announced": True,
-        }
-        connection.execute(twin.values(**ended, resolution=f"It is the same as alert {alert.id}, which goes on."))
-        thread = update(tables.deliveries).where(
-            threads.thread == json.dumps([alert.rule, old]), threads.state == "pending"
-        )
-        connection.execute(thread.values(thread=json.dumps([alert.rule, new])))
+        twin = update(tables.alerts).where(columns.component == new, columns.rule == rule, columns.state == "firing")
+        twin = twin.values(state="resolved", ended=columns.started, due=None, told=[], was_announced=True)
+        connection.execute(twin.values(resolution=f"It is the same as alert {number}, which goes on."))
+    # By its thread, a message keeps its turn and finds the incident that it ends.
+    for rule in connection.scalars(select(columns.rule).where(columns.component == old).distinct()).all():
+        thread = update(tables.deliveries).where(tables.deliveries.c.thread == json.dumps([rule, old]))
+        connection.execute(thread.values(thread=json.dumps([rule, new])))
     connection.execute(update(tables.alerts).where(columns.component == old).values(component=new, subject=subject))
     connection.execute(update(tables.silences).where(tables.silences.c.component == old).values(component=new))

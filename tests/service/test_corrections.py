@@ -115,6 +115,7 @@ def test_previously_carries_inspections_maintenance_alerts_and_silences_over_for
         assert (made.components[0].wall_mm, made.warnings) == (approx(5, abs=0.02), [])
         assert active == [(number, name, True)]
         assert either.rows(tables.silences)[0]["component"] == name
+        assert {json.loads(row["thread"])[1] for row in either.rows(tables.deliveries)} == {name}
     assert either.pages("code-wall") == ["firing"]
 
 

@@ -133,12 +133,13 @@ def test_with_every_file_lost_the_last_figures_stay_with_a_warning(bench):
     assert (latest["components"][0]["creep_damage"], named(latest["warnings"][1])) == (before, True)
 
 
-def test_rot_that_only_a_reader_meets_is_put_on_record(bench):
+@pytest.mark.parametrize("by_rebuild", [False, True])
+def test_rot_that_only_a_reader_meets_is_put_on_record(bench, run, by_rebuild):
     file = filled(bench)[1]
     before = file.stat()
     flip(file)
     os.utime(file, ns=(before.st_atime_ns, before.st_mtime_ns))
-    assert [each for each in bench.live().warnings if named(each)]
+    assert named(run("rebuild", "--data", "data") if by_rebuild else bench.live().warnings[0])
     assert [each.name for each in losses(bench)] == [file.stem]
 
 
@@ -206,6 +207,8 @@ def test_a_file_lost_from_a_store_of_format_2_is_named_without_migrating_and_can
         archive.extractall(tmp_path)
     before = (tmp_path / "data" / "boilerlife.db").read_bytes()
     run("verify", "--data", "data")
+    run("restore", "data", "--data", "restored")
+    assert run("verify", "--data", "restored").endswith(run("verify", "--data", "data").removeprefix("data"))
     (file,) = (tmp_path / "data" / "readings").iterdir()
     file.unlink()
     assert "SH_OUT_T" in run("verify", "--data", "data", status=2)

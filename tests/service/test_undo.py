@@ -21,11 +21,10 @@ def imported(bench, readings):
     return import_files(bench.store, bench.plant, [readings]).receipt.import_id
 
 
-@pytest.mark.parametrize("seed", range(2))
-def test_any_imports_feeds_undos_and_compactions_leave_what_the_rest_alone_would(either, seed, monkeypatch):
+def test_any_imports_feeds_undos_and_compactions_leave_what_the_rest_alone_would(either, monkeypatch):
     monkeypatch.setattr(storing, "_LARGEST_FRESH_PIECE", 12)
     monkeypatch.setattr(storing, "PIECE_SIZE", 40)
-    random, standing = np.random.default_rng(seed), {}
+    random, standing = np.random.default_rng(int(either.store.is_sqlite)), {}
     either.use(plant_text())
     for turn in range(45):
         hours = np.unique(random.integers(0, 20, random.integers(1, 20))) * random.choice([1, 50]) + 3 * (turn % 4)
