@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from itertools import pairwise
+from statistics import median
 
 from ingest.files.cells import shown
 from ingest.files.columns import folded
@@ -15,6 +16,7 @@ _UNITS = {
 }
 _ELAPSED = re.compile(r"elapsed|duration|relative|offset|(?:run|up|test|cycle) ?time|laufzeit|dauer")
 _COUNTER = re.compile(r"(?:no|nr|n|#|id|index|idx|row|line|sample|scan|record|count|counter|seq|sequence|step)\b.*|#")
+_NEARLY_DAILY = 0.9
 _OF_DATES = re.compile(r"date|datum|fecha|day|stamp|serial|excel|日期|дата")
 
 
@@ -49,5 +51,7 @@ def why_no_time(heading: str, cells: Sequence[str], *, is_named: bool) -> str | 
 def _step_like_days(numbers: Sequence[float]) -> bool:
     """Readings come more often than daily, and not every tenth or hundredth of a day."""
     steps = [abs(second - first) for first, second in pairwise(numbers) if first != second]
+    if len(steps) > 1 and median(steps) > _NEARLY_DAILY:
+        return False
     is_round = all(round(each, 2) == each for each in numbers)
     return not steps or not is_round or (min(steps) < 1 and all(4 * step == round(4 * step) for step in steps))

@@ -9,8 +9,9 @@ from typing import Any
 from ingest.files.text import detect_encoding, text_pieces
 from physics.errors import InputError
 
-# A value is parsed whole. In bytes: the most that it may take, and about what a list or object and an item take.
-_MOST_MEMORY, _PER_CONTAINER, _PER_ITEM, _PER_CHARACTER = 220_000_000, 120, 50, 2
+# A value is parsed whole. In bytes: the most that it may take, and about what each of its parts takes.
+_MOST_MEMORY = 220_000_000
+_PER_CONTAINER, _PER_ITEM, _PER_KEY, _PER_CHARACTER = 120, 50, 90, 2
 _PIECE = 500_000
 _START = re.compile(r'\s*(?:\{\s*["}]|\[\s*[\[{\]])')
 _NEXT = re.compile(r"[^\s,]")
@@ -81,5 +82,6 @@ class JsonValues:
 
 
 def _memory(text: str) -> int:
-    containers, items = text.count("[") + text.count("{"), text.count(",") + text.count(":") // 4
-    return _PER_CONTAINER * containers + _PER_ITEM * items + _PER_CHARACTER * len(text) * (1 if text.isascii() else 4)
+    containers, items = text.count("[") + text.count("{"), text.count(",")
+    keys, characters = min(text.count(":"), containers + items), len(text) * (1 if text.isascii() else 4)
+    return _PER_CONTAINER * containers + _PER_ITEM * items + _PER_KEY * keys + _PER_CHARACTER * characters

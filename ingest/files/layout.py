@@ -33,7 +33,7 @@ _AVERAGES = re.compile(r"avg|average|mean|mittel", re.IGNORECASE)
 _DOTTED_DATE = re.compile(r"\d\d?\.\d\d?\.\d\d")
 _NUMBER = re.compile(r"[-+]?[\d.,]+(?:[eE][-+]?\d+)?")
 _FRACTION = re.compile(r"[-+]?\d+[.,]\d+")
-_MOST_LABEL_COLUMNS = 12
+_MOST_LABEL_COLUMNS, _MOST_QUALITIES = 12, 8
 
 
 class Channel(NamedTuple):
@@ -107,7 +107,8 @@ def find_layout(
     """
     headings = above[0]
     second = next((row for row in above[1:] if any(is_value_heading(it) or _AVERAGES.fullmatch(it) for it in row)), [])
-    labels = [label or heading for heading, label in zip_longest(headings, second, fillvalue="")]
+    pairs = zip_longest(headings, second, fillvalue="")
+    labels = [label if label and not label[0].isdigit() else heading for heading, label in pairs]
     headings = [*headings, *[""] * (len(labels) - len(headings))]
     sample = Sample(headings, labels, [[*row, *[""] * (len(labels) - len(row))][: len(labels)] for row in rows])
     times = find_time_columns(source, sample, options)
@@ -295,13 +296,14 @@ class _Finder:
         """A quality column names its tag, or stands beside it; a single one after several tags is the whole row's."""
         if self._options.quality == "ignore":
             return {}
-        values = [column for _, column in named]
+        values = sorted(column for _, column in named)
         spare = sorted(set(columns) - set(values))
         found: dict[int, tuple[int, ...]] = {}
         plain = self._qualities([each for each in spare if not self._owners(each)], is_expected=len(self._times) > 1)
+        beside = {column: _beside(column, plain, values) for column in plain}
         for column in spare:
-            owners = self._owners(column) or (_beside(column, plain, values) if column in plain else [])
-            found |= {owner: (*found.get(owner, ()), column) for owner in owners}
+            for owner in self._owners(column) or beside.get(column, ()):
+                found[owner] = (*found.get(owner, ()), column)[:_MOST_QUALITIES]
         return found
 
     def _check(self, columns_of: dict[str, list[int]]) -> None:
@@ -318,8 +320,7 @@ class _Finder:
 
 def _beside(column: int, qualities: Sequence[int], values: Sequence[int]) -> list[int]:
     """The value columns that one of several plain quality columns speaks of."""
-    if len(qualities) == 1 and not min(values, default=0) < column < max(values, default=0):
+    place = bisect_left(values, column)
+    if len(qualities) == 1 and not 0 < place < len(values):
         return list(values)
-    if qualities[0] < min(values, default=0):
-        return [each for each in values if each > column][:1]
-    return [each for each in values if each < column][-1:]
+    return list(values[place : place + 1] if values and qualities[0] < values[0] else values[max(place - 1, 0) : place])

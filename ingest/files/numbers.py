@@ -48,6 +48,18 @@ def doubtful_cell(cells: Cells) -> str | None:
     return str(doubtful[0]) if len(doubtful) else None
 
 
+def is_stub(above: float, value: float) -> bool:
+    """Whether a value is just the first digits of a number like the one above it.
+
+    >>> [is_stub(538.5, value) for value in (5, 53, 54, 0, 53.5, 21, 537)]
+    [True, True, True, False, False, False, False]
+    """
+    if not (value and float(value).is_integer() and np.isfinite(above)):
+        return False
+    lost = len(str(int(abs(above)))) - len(str(int(abs(value))))
+    return lost > 0 and abs(float(int(above / 10**lost)) - value) <= (abs(value) >= 10)
+
+
 def parse_numbers(cells: Cells, mark: DecimalMark) -> tuple[Floats, Flags]:
     """Each cell's value, NaN where it is text; and which cells hold anything at all."""
     if not is_text(cells):

@@ -14,7 +14,7 @@ from ingest.files.clock import Clock
 from ingest.files.columns import split_heading, unit_problem, written_unit
 from ingest.files.days import Days
 from ingest.files.layout import Channel, Group, Layout
-from ingest.files.numbers import decimal_evidence, doubtful_cell, parse_numbers, split_units
+from ingest.files.numbers import decimal_evidence, doubtful_cell, is_stub, parse_numbers, split_units
 from ingest.files.options import DateOrder, DecimalMark, ReadOptions
 from ingest.files.quality_codes import QualityColumn, is_quality_heading, quality_of_tag
 from ingest.files.repeats import Repeats
@@ -170,7 +170,7 @@ class Table:
         is_worded = is_timed & is_filled & np.isnan(values)
         self._reject_text(tag, block.cells[channel.values[0]], block.lines, is_worded)
         values = np.where(is_worded, UNREADABLE, values) if is_worded.any() else values
-        open_line, last = getattr(self._sheet, "open_line", None), len(block.layout.headings) - 1
+        open_line, last = getattr(self._sheet, "open_line", None), getattr(self._sheet, "open_column", -1)
         for column in channel.qualities:
             is_bad = self._reject_quality(tag, block, column, is_timed, is_worded)
             values, is_filled, is_worded = np.where(is_bad, np.nan, values), is_filled | is_bad, is_worded | is_bad
@@ -178,7 +178,14 @@ class Table:
                 values[-1] = UNREADABLE
         readings = Readings(tag, times, values, block.lines, open_line if last in channel.values else None)
         kept = is_timed & is_filled
-        return readings if kept.all() else readings.where(kept)
+        return self._without_stub(readings if kept.all() else readings.where(kept))
+
+    def _without_stub(self, readings: Readings) -> Readings:
+        """A last 53 under 538, with no line end after it, is no quench."""
+        if len(readings.lines) < 2 or readings.lines[-1] != readings.open_line or not is_stub(*readings.values[-2:]):
+            return readings
+        self.report.reject("the last line has no line end, and its last number looks cut off", readings.lines[-1:])
+        return readings.where(readings.lines != readings.open_line)
 
     def _reject_text(self, tag: str, cells: Cells, lines: Integers, is_worded: Flags) -> None:
         if not is_worded.any():

@@ -22,7 +22,7 @@ from physics.errors import InputError
 
 SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 BLOCK_SIZE = 8_000_000
-_LINES_SEARCHED = 100
+_LINES_SEARCHED, _MOST_LINES = 100, 400_000
 # Rows that are not all full are split in Python: so many characters at a time, and filled up to so many cells.
 _RAGGED_SIZE, _RAGGED_CELLS = 200_000, 1_000_000
 _NO_LINES = np.zeros(0, np.int64)
@@ -50,6 +50,8 @@ class TextSheet:
     position_word = "line"
     # The number of its last line, once that is found to have no line end.
     open_line: int | None = None
+    # The column of that line's last cell.
+    open_column = -1
 
     def __init__(self, path: Path, options: ReadOptions, titles: Sequence[str] = (), name: str | None = None) -> None:
         self._path, self._options, self._titles, self.name = path, options, titles, name or str(path)
@@ -93,20 +95,23 @@ class TextSheet:
 
     def blocks(self, *, as_numbers: bool = False, progress: Progress | None = None) -> Iterator[Block]:
         layout, first_line, to_skip, held = self.layout, self.lines_before + 1, self.lines_before, ""
-        for whole in text_blocks(self._path, self.encoding, BLOCK_SIZE, progress or (lambda share: None)):
+        for whole in _of_few_lines(
+            text_blocks(self._path, self.encoding, BLOCK_SIZE, progress or (lambda share: None))
+        ):
             text = held + whole
             if to_skip:
                 parts = text.split("\n", to_skip)
                 text, to_skip = parts[-1] if len(parts) > to_skip else "", to_skip - len(parts) + 1
             if not text.endswith("\n"):
                 self.open_line = first_line + text.count("\n") if text else None
+                self.open_column = len(split_line(text.rpartition("\n")[2], self.separator)) - 1
             block = self._regular_block(layout, text, first_line, as_numbers) if text and not held else None
             if block:
                 first_line += len(block.lines)
                 yield block
             elif text:
                 held = ""
-                for piece in _pieces(text):
+                for piece in _pieces(text, _RAGGED_SIZE):
                     layout, first_line, held = yield from self._ragged_blocks(layout, held + piece, first_line)
         if held.count("\n") > 1:
             yield Block(layout, _NO_LINES, _columns(layout, []), np.arange(1, held.count("\n")) + first_line)
@@ -219,10 +224,16 @@ def _most_rows(layout: Layout) -> int:
     return _RAGGED_CELLS // len(layout.wanted)
 
 
-def _pieces(text: str) -> Iterator[str]:
+def _of_few_lines(blocks: Iterator[str]) -> Iterator[str]:
+    """Each row takes memory of its own, however short it is."""
+    for text in blocks:
+        yield from _pieces(text, 2 * _MOST_LINES) if text.count("\n") > _MOST_LINES else [text]
+
+
+def _pieces(text: str, size: int) -> Iterator[str]:
     """Of whole lines."""
     start = 0
     while start < len(text):
-        stop = text.find("\n", start + _RAGGED_SIZE) + 1 or len(text)
+        stop = text.find("\n", start + size) + 1 or len(text)
         yield text[start:stop]
         start = stop

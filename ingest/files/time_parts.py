@@ -3,10 +3,12 @@
 import re
 from collections.abc import Mapping, Sequence
 
+import pyarrow as pa
 import pyarrow.compute as pc
 
-from ingest.files.cells import Cells, as_text, trimmed
+from ingest.files.cells import Cells, as_text, matches, trimmed
 from ingest.files.columns import bare_words
+from ingest.files.times import EXCEL_1970
 
 # What a spreadsheet adds to a date whose time of day stands in another column.
 MIDNIGHT = r"[ T](?:0?0:00(?::00(?:\.0+)?)?|12:00(?::00)? ?AM)$"
@@ -54,13 +56,22 @@ def joined_times(columns: Sequence[int], labels: Sequence[str], cells: Mapping[i
     if part_named(labels[columns[0]]) == "year":
         date, clock = pc.binary_join_element_wise(*map(_whole, parts[:3]), "-"), parts[3:]
     else:
-        date, clock = pc.replace_substring_regex(parts[0], MIDNIGHT, ""), parts[1:]
+        date, clock = _written(pc.replace_substring_regex(parts[0], MIDNIGHT, "")), parts[1:]
     if packed:
         digits = pc.if_else(pc.equal(clock[0], ""), "", pc.utf8_lpad(clock[0], packed, "0"))
         clock = [pc.utf8_rtrim(pc.replace_substring_regex(digits, r"(\d\d)", r"\1:"), ":")]
     elif clock:
         clock = _from_hours(clock, [part_named(labels[column]) for column in columns[-len(clock) :]])
     return pc.binary_join_element_wise(date, *clock, " ")
+
+
+def _written(dates: Cells) -> Cells:
+    """Excel's days as dates, so that a clock time can follow."""
+    is_counted = matches(dates, r"\d{5}")
+    if not is_counted.any():
+        return dates
+    days = pc.subtract(pc.cast(pc.if_else(is_counted, dates, "0"), pa.int32()), pa.scalar(EXCEL_1970, pa.int32()))
+    return pc.if_else(is_counted, pc.cast(pc.cast(days, pa.date32()), pa.string()), dates)
 
 
 def _whole(cells: Cells) -> Cells:
@@ -74,4 +85,6 @@ def _from_hours(clock: list[Cells], kinds: list[str | None]) -> list[Cells]:
     ]
     if finer:
         return [pc.binary_join_element_wise(_whole(clock[0]), *finer, ":")]
-    return [pc.replace_substring_regex(clock[0], r"^(\d\d?)(?:\.0)?$", r"\1:00"), *clock[1:]]
+    # An hour such as 01:00-02:00 counts from its start, and has no zone.
+    pattern = r"^(\d\d?)(?:\.0|(?::00)? ?[-–] ?\d\d?(?::00)?)?$" if kinds[0] == "hour" else r"^(\d\d?)(?:\.0)?$"
+    return [pc.replace_substring_regex(clock[0], pattern, r"\1:00"), *clock[1:]]

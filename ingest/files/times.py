@@ -56,7 +56,7 @@ _WRITTEN_TIME, _ANY_TIME = (
     re.sub(r"\?P<\w+>", "?:", "|".join(forms))
     for forms in (_CALENDAR_FORMS, (*_CALENDAR_FORMS, *_PACKED_FORMS, _EXCEL_DAYS, _EPOCH))
 )
-_EXCEL_1970 = 25_569
+EXCEL_1970 = 25_569
 _SET_DATE_ORDER = 'Add date_order = "day-first" or date_order = "month-first" at the top of the plant file.'
 
 
@@ -196,7 +196,7 @@ def _counted(numbers: Floats) -> Stamps:
     is_epoch = numbers > 1e6
     per_second = 1000.0 ** np.searchsorted([1e11, 1e14, 1e17], numbers)
     # Excel keeps too few digits for less than a second, and often too few to hit one exactly.
-    seconds = np.where(is_epoch, numbers / per_second, np.round((numbers - _EXCEL_1970) * 86_400))
+    seconds = np.where(is_epoch, numbers / per_second, np.round((numbers - EXCEL_1970) * 86_400))
     return Stamps(np.round(seconds * 1000).astype(np.int64) * 1000, is_epoch)
 
 

@@ -37,6 +37,7 @@ def holds_walls(heading: str, cells: Sequence[str]) -> bool:
     if not filled or any(map(number_in, filled)) or role_of(heading) in ("tube", "component", "other", "date"):
         return False
     is_headed = bool({"wall", "wand", "area", "zone", "region"} & set(words_of(heading))) and not unit_in(heading)
+    is_headed |= {"front", "rear"} <= set(map(folded, filled))
     return all(names_a_wall(cell, is_expected=is_headed) for cell in filled)
 
 

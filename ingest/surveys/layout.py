@@ -1,6 +1,7 @@
 """What the rows and the columns of a survey's tables mean."""
 
 import re
+import sys
 from collections import Counter
 from collections.abc import Collection, Iterator
 from itertools import accumulate, zip_longest
@@ -155,6 +156,10 @@ class Table:
         """Beside named tubes, a first column with no number in its heading says where along them."""
         has_names = self.layout == BY_COLUMN and (self._tubes or sum(map(is_tube_name, self._headings)) > 1)
         for at, heading in enumerate(self._headings):
+            # One reading for each tube in each "Row" is a count of the file's rows, and not of the bank's.
+            is_of_rows = self.layout == BY_COLUMN and folded(heading) == "row" and "position" not in self._roles
+            if is_of_rows and counts_rows(heading, self._sample(at)):
+                self._roles[at] = "position"
             if self._roles[at] or at in self._tubes or self._names_a_tube(heading) or (at and not heading):
                 continue
             if (has_names and at == 0 and not re.search(r"\d", heading)) or counts_rows(heading, self._sample(at)):
@@ -245,7 +250,7 @@ class Table:
                     row[at],
                     quantity,
                     scale,
-                    name[:_LONGEST_NAME],
+                    sys.intern(name[:_LONGEST_NAME]),
                     position[:_LONGEST_NAME],
                     own.get("date", ""),
                     component,

@@ -6,6 +6,7 @@ next to it: along the tube, around it, or at the same height on a neighbour. The
 
 import re
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from statistics import median
 from typing import NamedTuple
 
@@ -47,12 +48,14 @@ class _Side(NamedTuple):
 def screen(readings: Sequence[Reading], quantity: str) -> Iterator[Verdict]:
     """The numbers in a tube's name give its place along the wall, and those in a position its height."""
     sign, tubes = -1.0 if quantity == "wall" else 1.0, dict[str, dict[str, list[Reading]]]()
-    for each in sorted(
-        readings, key=lambda it: (re.split(r"\d", it.tube)[0], _numbers(it.tube), _numbers(it.position))
-    ):
-        tubes.setdefault(each.tube, {}).setdefault(re.sub(r"[\W\d]", "", each.position.lower()), []).append(each)
+    by_tube: dict[str, list[Reading]] = {}
+    for each in readings:
+        by_tube.setdefault(each.tube, []).append(each)
+    for tube in sorted(by_tube, key=lambda name: (re.split(r"\d", name)[0], _numbers(name))):
+        for each in sorted(by_tube[tube], key=lambda it: _numbers(it.position)):
+            tubes.setdefault(tube, {}).setdefault(re.sub(r"[\W\d]", "", each.position.lower()), []).append(each)
     overall = median(each.value for each in readings)
-    sides = [{name: _side(own, overall, sign) for name, own in tube.items()} for tube in tubes.values()]
+    sides = [{name: _side(own, overall, sign) for name, own in each.items()} for each in tubes.values()]
     deviation = _DEVIATION_PER_MEDIAN * median(
         abs(it) for own in sides for side in own.values() for it in side.departures
     )
@@ -69,6 +72,7 @@ def screen(readings: Sequence[Reading], quantity: str) -> Iterator[Verdict]:
         yield Verdict(max(counted, key=lambda each: sign * each.value), doubtful)
 
 
+@lru_cache(maxsize=20_000)
 def _numbers(label: str) -> tuple[float, ...]:
     return tuple(float(each.replace(",", ".")) for each in re.findall(r"\d+(?:[.,]\d+)?", label))
 

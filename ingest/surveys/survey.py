@@ -32,6 +32,7 @@ _WALL_UNITS = {"mm": 1e-3, "inches": INCH, "mils": INCH / 1000}
 _LIKELY_WALLS = 0.3, 3.0
 # As a share of the wall.
 _THICKEST_OXIDE = 0.6
+_MOST_TUBES = 100_000
 _NO_TUBES = re.compile(r"calib|kalib|cover|read ?me", re.IGNORECASE)
 
 
@@ -79,6 +80,8 @@ def read_survey(file: NamedFile, options: SurveyOptions) -> Survey:
                 survey.warnings.append(f"{cell.place} is left out: {shown(cell.date)} is not a date.")
             elif component := _component(cell, page.title, options, survey):
                 groups.setdefault((*component, date, cell.quantity), []).append((cell, number))
+    if sum(len({cell.tube for cell, _ in own}) for own in groups.values()) > _MOST_TUBES:
+        raise InputError(f"{file.name}: has over {_MOST_TUBES:,} walls and oxides of tubes. Split it.")
     _name_areas(groups, options, survey)
     found: dict[tuple[str, float, str], dict[str, float | None]] = {}
     for (name, nominal, date, quantity), own in groups.items():
@@ -174,8 +177,9 @@ def _verdicts(
     quantity, readings, unread = cells[0][0].quantity, list[Reading](), Counter[str]()
     scale = _scale(name, quantity, [it for cell, it in cells if not cell.scale and it > 0], nominal, options, survey)
     least, most = (1e-4, THICKEST_MEASURED * nominal) if quantity == "wall" else (0.0, _THICKEST_OXIDE * nominal)
+    label = cache(printable)
     for cell, number in cells:
-        labels = printable(cell.tube[:200]), printable(cell.position[:100])
+        labels = label(cell.tube[:200]), label(cell.position[:100])
         reading = Reading(*labels, number * (cell.scale or scale), cell.place)
         if not (number > 0 or (number == 0 and quantity == "oxide")):
             unread[shown(cell.text)] += 1

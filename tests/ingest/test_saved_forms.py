@@ -36,6 +36,10 @@ IN_PARTS = {
     "hour ending": "Date,Hour Ending,T_OUT\n3/15/2024,22,530\n3/15/2024,23,531\n3/15/2024,24,532\n3/16/2024,1,533\n",
     "hour under Time": hourly("Date,Time,T_OUT", "{0:%Y-%m-%d},{0.hour},{value}"),
     "hour and minute": hourly("Date,Hour,Minute,T_OUT", "{0:%Y%m%d},{0.hour},0,{value}"),
+    "Excel's days": "Date,Hour,T_OUT\n45366,22,530\n45366,23,531\n45367,0,532\n45367,1,533\n",
+    "Excel's days, clock": "Date,Time,T_OUT\n45366,22:00,530\n45366,23:00,531\n45367,0:00,532\n45367,1:00,533\n",
+    "hours as spans": "Date,Hour,T_OUT\n2024-03-15,22:00-23:00,530\n2024-03-15,23:00-24:00,531\n"
+    "2024-03-16,00:00-01:00,532\n2024-03-16,01:00-02:00,533\n",
     "hhmm": hourly("Date,Time,T_OUT", "{0:%Y-%m-%d},{0:%H%M},{value}"),
     "hhmmss as a number": hourly("Date,Time,T_OUT", "{0:%Y%m%d},{0.hour}0000,{value}"),
     "year, month, day": hourly("Year,Month,Day,Hour,T_OUT", "{0.year},{0.month},{0.day},{0.hour},{value}"),
@@ -125,6 +129,7 @@ def two_series(heading, row, labels=("B1", "B2")):
         ("Elapsed (min),T_OUT\n0,540\n5,541\n", "elapsed minutes with no date"),
         ("Sample,T_OUT\n45000,540\n45001,541\n", "counts its rows"),
         ("Time,T_OUT\n45000,540\n45060,541\n", 'a counter or elapsed seconds.*head the column "Date"'),
+        ("Time,T_OUT\n45000.102,540\n45001.098,541\n45002.101,542\n", "a counter or elapsed seconds"),
         ("Time,T_OUT\n45000.1,540\n45000.2,541\n", "a counter or elapsed seconds"),
         ("Time,T_OUT\n6:00,540\n6:05,541\n", "clock times, but no date"),
         ("2024-03-01 or 2024-03-05\nTime,T_OUT\n6:00,540\n", "several dates above"),
@@ -152,6 +157,13 @@ def test_a_column_of_any_name_that_the_readings_jump_with_is_warned_of(read):
     assert '"Side" tells apart ("B1", "B2")' in read.reports[0].caution
     read("time,Shift,T_OUT\n" + "".join(f"2024-03-15 {at:02}:00,{'AB'[at % 2]},{530 + at}\n" for at in range(20)))
     assert read.reports[0].caution is None
+
+
+@pytest.mark.parametrize("rest", ["", ",2024-03-15 14:30,124"], ids=["wide", "paired"])
+@pytest.mark.parametrize(("last", "kept"), [("54", []), ("5", []), ("54\n", [54]), ("0", [0]), ("542", [542])])
+def test_a_last_number_that_is_cut_off_is_no_reading(read, rest, last, kept):
+    found = read(f"time,T_OUT{',time,P_OUT' * bool(rest)}\n{FIRST},541.25{rest}\n{SECOND},{last}")
+    assert (list(found["T_OUT"].values()), len(read.rejects)) == ([541.25, *kept], 1 - len(kept))
 
 
 def records(tag):

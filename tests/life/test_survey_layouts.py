@@ -28,6 +28,7 @@ HEIGHTS, FROM_ZERO, FROM_ONE = ROWS.format(31, 33, 35), ROWS.format(0, 1, 2), RO
         ("Unnamed: 0", ("A7", "A8"), FROM_ZERO),
         ("S/N", ("Tube 7", "Tube 8"), FROM_ONE),
         ("Laufnummer", ("T7", "T8"), ROWS.format(5, 6, 7)),
+        ("Row", ("Tube 7", "Tube 8"), FROM_ONE),
         ("Scan", ("Tube 7", "Tube 8"), ROWS.format(2, 4, 6)),
     ],
 )
