@@ -123,8 +123,10 @@ def spikes(series: Series, rule: TagRule) -> Flags:
         found[~is_bad] = spikes(series.where(~is_bad), rule)
         return found
     jumps = np.flatnonzero(np.abs(np.diff(series.values[:-1])) > rule.spike) + 1
+    if not len(jumps):
+        return found
     found[jumps] = _stand_out(series, rule, jumps, jumps)
-    if rule.spikes_in_pairs and len(jumps):
+    if rule.spikes_in_pairs:
         firsts = jumps[jumps + 2 < len(found)]
         if rule.dropout:
             # Two zeros are a lost signal, and so a gap.

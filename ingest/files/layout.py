@@ -302,7 +302,7 @@ class _Finder:
         plain = self._qualities([each for each in spare if not self._owners(each)], is_expected=len(self._times) > 1)
         beside = {column: _beside(column, plain, values) for column in plain}
         for column in spare:
-            for owner in self._owners(column) or beside.get(column, ()):
+            for owner in self._owners(column) or beside.get(column, []):
                 found[owner] = (*found.get(owner, ()), column)[:_MOST_QUALITIES]
         return found
 
