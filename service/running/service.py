@@ -160,7 +160,7 @@ class Service:
             try:
                 plant = load_plant(self._file)
                 # A file that an editor is still writing can be sound and yet lack its end.
-                time.sleep(0.2)
+                self.is_stopping.wait(0.2)
                 if self._file_stamp() != stamp:
                     return False
                 is_new = plant.version != self.plant.version

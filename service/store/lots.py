@@ -1,6 +1,6 @@
 """Long writes are made in lots, each a transaction, so that readings and alarms get the write lock between them."""
 
-import time
+import threading
 from collections.abc import Iterator, Sequence
 from typing import TypeVar
 
@@ -17,6 +17,6 @@ def lots_of(items: Sequence[Item], size: int) -> Iterator[Sequence[Item]]:
     for first in range(0, len(items), size):
         if first:
             # A lock is not fair, and whoever waits for it needs a moment to take it.
-            time.sleep(0.001)
+            threading.Event().wait(0.001)
         give_way()
         yield items[first : first + size]
