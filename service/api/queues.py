@@ -38,6 +38,7 @@ WORKLOADS = (
     Workload("assessments", 1, 12, r"POST /api/v1/assessments"),
     Workload("trends", 1, 60, r"GET /api/v1/(components|tags)/.*/trend"),
     Workload("exports", 2, 12, r"GET /api/v1/[\w-]+\.csv"),
+    Workload("questions to sources", 2, 12, r"GET /api/v1/sources/.+"),
     Workload("charts", 1, 60, r"GET /(component|data)"),
     Workload("scripts and log-ins", 16, 200, r"\w+ /(login|logout|static.*)"),
     Workload("reads", 2, 200, r"GET .*"),

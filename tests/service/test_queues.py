@@ -186,6 +186,7 @@ def test_the_refusal_is_documented(server):
         ("GET /api/v1/components/a/b/trend", "trends"),
         ("GET /api/v1/components/a/trend\n", "trends"),
         ("GET /api/v1/readings.csv", "exports"),
+        ("GET /api/v1/sources/pi/tags", "questions to sources"),
         ("GET /component?id=sh&tube=T", "charts"),
         ("POST /api/v1/alerts/1/acknowledge", "changes"),
         ("POST /api/v1/readings", None),
