@@ -18,9 +18,9 @@ from physics.errors import InputError
 
 # A sheet is held in memory as a full rectangle, at 32 bytes a cell.
 MOST_CELLS = 20_000_000
-# The memory that unpacking may take, in bytes, and more for each byte of the file. A cell of readings takes 5 or
-# more bytes there, and 72 while it is unpacked.
-_LEAST_MEMORY, _MEMORY_PER_BYTE = 250_000_000, 18
+# The memory that unpacking may take, in bytes, and more for each byte of the file. A cell of readings takes 3 or
+# more bytes there, and the library reserves up to about 120 for it.
+_LEAST_MEMORY, _MEMORY_PER_BYTE = 250_000_000, 45
 _CELL_PLACE = re.compile(rb"""<(?:\w+:)?c [^>]*?\br=["']([A-Z]{1,3})(\d{1,10})""")
 _ERROR_TYPE = re.compile(rb"""( t=)["']e["'](?=[^<>]*>)""")
 _XML_AT_ONCE = 4_000_000
