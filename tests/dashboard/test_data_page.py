@@ -57,7 +57,7 @@ def test_a_replacement_is_asked_about_and_undone_and_a_loss_is_shown_and_repaire
         expect(page.locator("#import-3")).to_contain_text("3 of them into gaps")
 
         file.unlink()
-        (lost,) = wait_for(lambda: service.client.get("/healthz").json()["lost_files"])
+        (lost,) = wait_for(lambda: service.client.get("/healthz").json().get("lost_files"))
         assert "from 2024-01-01 00:00 to 2025-02-24 20:00" in lost
         expect(page.locator("#losses")).to_contain_text(lost)
         upload(page, "#history", tmp_path / "right.csv")
