@@ -71,7 +71,7 @@ class Watches:
             first_state += parts
 
     def follow_steps(self, states: Records, seen: Floats, times: Floats) -> list[Episode]:
-        """Moves ``states`` on in place, and returns the episodes that ended. So do the next two."""
+        """Moves ``states`` on in place, and returns the episodes that ended. So do the next three."""
         return self._follow(self._by_steps, states, seen, times)
 
     def follow_instants(self, states: Records, seen: Floats, times: Floats, feeds: Flags) -> list[Episode]:
@@ -86,27 +86,26 @@ class Watches:
         )
         return self._follow(self._by_results, states, seen.reshape(len(parts), len(readers), 1), np.array([time]))
 
-    def skips_instants(self, states: Records, seen: Floats, ends: Floats, *, is_dense: bool) -> bool:
-        """Whether these steps show that nothing is near its limit. If so, ``states`` are moved on by them alone.
+    def follow_roughly(self, states: Records, seen: Floats, ends: Floats) -> list[Episode]:
+        """The rules that follow readings, by the steps alone."""
+        return self._follow(self._by_readings, states, seen, ends)
 
-        ``is_dense`` says that there are readings inside the steps, and not only on their edges.
-        """
-        table = self._table[self._by_readings]
-        if not (self._steps_suffice[is_dense] and compiled(are_calm)(table, states, seen, np.empty(len(ends)))):
-            return False
-        table["feed"] = -1
-        compiled(follow)(table, states, seen, ends, np.ones((1, len(ends)), bool), *_room(len(ends)))
-        return True
+    def is_calm(self, states: Records, seen: Floats, *, is_dense: bool) -> bool:
+        """Whether these steps show that no reading is near a limit. If ``is_dense``, some lie inside the steps."""
+        table, room = self._table[self._by_readings], np.empty(seen.shape[2])
+        return self._steps_suffice[is_dense] and compiled(are_calm)(table, states, seen, room)
 
     def _follow(
         self, chosen: Records, states: Records, seen: Floats, times: Floats, feeds: Flags | None = None
     ) -> list[Episode]:
         episodes: list[Episode] = []
-        feeds, room = np.ones((1, len(times)), bool) if feeds is None else feeds, _room(len(times))
+        table, room = self._table[chosen], _room(len(times))
+        if feeds is None:
+            table["feed"], feeds = -1, np.ones((1, len(times)), bool)
         while len(chosen):
-            done, count = compiled(follow)(self._table[chosen], states, seen, times, feeds, *room)
+            done, count = compiled(follow)(table, states, seen, times, feeds, *room)
             episodes += [self._episode(chosen[int(each["watch"])], each, each["ended"]) for each in room[2][:count]]
-            chosen = chosen[done:]
+            chosen, table = chosen[done:], table[done:]
         return episodes
 
     def open_episodes(self, states: Records) -> Iterator[Episode]:

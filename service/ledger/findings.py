@@ -61,6 +61,7 @@ def run_to_last_readings(
     """From the beginning, until it is ready to finish. Of the alerts, only those that fire at the end matter here."""
     run = Run(grid, teams_of(members, grid.step, interventions))
     run.on_chunk = lambda chunk: progress("Assessing", share_done(grid, chunk))
+    run.exact_since = grid.end - _LEAST_WATCHED
     # By the whole plant, so that it makes no difference how that is shared out.
     rules = [rule for member in grid.plant.members_by_id.values() for rule in member.rules]
     affordable = grid.step * _PART_STEPS_WATCHED / grid.plant.part_count

@@ -25,17 +25,22 @@ _WIDTH_OF_A_PART = 4
 
 
 def follow_readings(
-    grid: Grid, team: Team, chunk: Chunk, state: Records, seen: Floats, watches: Records
+    grid: Grid, team: Team, chunk: Chunk, state: Records, seen: Floats, watches: Records, since: float
 ) -> list[Episode]:
-    """``state`` is that before the chunk, and ``seen`` its steps. Moves ``watches`` on, and returns what ended."""
+    """``state`` is that before the chunk, and ``seen`` its steps. Moves ``watches`` on, and returns what ended.
+
+    A chunk that ends before ``since`` goes by its steps in any case.
+    """
     if not team.watches.follows_readings:
         return []
     windows, width = {tag: chunk.readings[tag] for tag in team.tags}, round(grid.step * MICROSECONDS)
     # A step earlier, since a breach in the last step of a chunk may show only in the first of the next.
     span = (chunk.first_step - 1) * width, min((chunk.first_step + chunk.steps) * width, grid.timeline.end)
     ends = np.minimum(chunk.step_starts() + grid.step, grid.end)
-    if not chunk.is_held and team.watches.skips_instants(watches, seen, ends, is_dense=_is_dense(windows, span, width)):
-        return []
+    if ends[-1] < since or (
+        not chunk.is_held and team.watches.is_calm(watches, seen, is_dense=_is_dense(windows, span, width))
+    ):
+        return team.watches.follow_roughly(watches, seen, ends)
     timing = timing_of(windows, grid.plant.tag_rules, span, _slot(grid, team), by_minute=team.kind.lags)
     ended, length = [], chunk_length(2 * len(windows) + _WIDTH_OF_A_PART * len(state))
     for first in range(0, len(timing.times), length):

@@ -1,6 +1,7 @@
 """Moving some members of a plant through a stretch of its history together."""
 
 import copy
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from itertools import pairwise
@@ -53,6 +54,8 @@ class Run:
         self.position = grid.first
         self.ended: list[Episode] = []
         self.events: list[Event] = []
+        # Where only the alerts at the end matter, earlier ones need no exact times.
+        self.exact_since = -math.inf
         self.on_chunk: Callable[[Conditions], None] = lambda chunk: None
 
     def open(self) -> dict[str, int]:
@@ -134,7 +137,7 @@ class Run:
         before, watches = self._states[team], self._watches[team]
         self._states[team], seen = team.model.observe(before, chunk, self.events)
         self.ended += team.watches.follow_steps(watches, seen, np.minimum(chunk.step_starts(), self.grid.end))
-        self.ended += follow_readings(self.grid, team, chunk, before, seen, watches)
+        self.ended += follow_readings(self.grid, team, chunk, before, seen, watches, self.exact_since)
         if observer:
             observer(team, chunk, seen)
 
