@@ -25,9 +25,12 @@ class TagHealth(NamedTuple):
     coverage: float
 
 
-def troubles(plant: Plant, history: ScreenedHistory, alerts: Iterable[Alert]) -> dict[str, str | None]:
+def troubles(
+    plant: Plant, history: ScreenedHistory, alerts: Iterable[Alert], still: Iterable[str]
+) -> dict[str, str | None]:
     """Of every measured tag, those that have one first."""
     found = {tag: None if history.raw.extent(tag) else "Never read" for tag in plant.tag_rules}
+    found |= {tag: "Never moved" for tag in still if tag in found}
     found |= {
         it.tag: _TROUBLES.get(it.rule, "Alert") for it in alerts if it.tag in found and it.tag and it.state == "firing"
     }

@@ -27,6 +27,7 @@ from service.ledger.run import Run
 from service.ledger.teams import teams_of
 from service.plant.members import Member
 from service.plant.plant import Plant
+from service.plant.still_tags import still_tags, with_still_tags
 
 
 def assess(
@@ -84,13 +85,13 @@ def assemble(
     warnings: list[str],
 ) -> Assessment:
     """``results`` are by member, and ``firing`` holds the member and the rule of each firing alert."""
-    breached = set(firing)
+    breached, still = set(firing), still_tags(warnings)
     judged = []
     for member in plant.members:
         if member.key in results:
             alerts: list[tuple[Severity, str]]
             alerts = [(rule.severity, rule.title) for rule in member.rules if (member.key, rule.id) in breached]
-            judged.append(with_alerts(results[member.key], alerts))
+            judged.append(with_alerts(with_still_tags(plant, results[member.key], still), alerts))
     ranks = {result.id: rank for rank, result in enumerate(sorted(judged, key=urgency, reverse=True), 1)}
     return Assessment(
         plant=plant.name,

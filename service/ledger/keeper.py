@@ -4,7 +4,7 @@ import math
 import threading
 import time
 import uuid
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
@@ -39,6 +39,7 @@ from service.ledger.trend_rows import merge_old_rows
 from service.ledger.update import MEMBERS_AT_ONCE, Outcome, Update
 from service.plant.members import Member
 from service.plant.plant import Orphan, Plant
+from service.plant.still_tags import still_tags
 from service.plant.unit_doubts import unit_warnings
 from service.store import assessments, tables
 from service.store.assessments import StoredAssessment, Trigger
@@ -100,6 +101,7 @@ class Keeper:
         self._thread_lock = threading.Lock()
         # The error of each member that the last update could not bring up to date.
         self.failures: dict[str, str] = {}
+        self.still_tags: Collection[str] = ()
         # Each tag's first and last good reading at the last update, and the plant that it was for.
         self.spans: tuple[Plant | None, dict[str, tuple[int, int]]] = None, {}
 
@@ -137,6 +139,7 @@ class Keeper:
             else:
                 outcome = carry_out(update, plant.members)
             doubts = prepared.unit_doubts(timeline, is_full=update.is_full)
+            self.still_tags = still_tags(doubts)
             warnings = [
                 *left_out,
                 *doubts,

@@ -1,19 +1,44 @@
 """Tags that have never moved. They may be constant on purpose, so they are named and not dropped."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from ingest.quality import possible
 from ingest.readings import MICROSECONDS
 from ingest.screened import ScreenedHistory
+from physics.components.results import ComponentResult
 from physics.errors import listing
 from physics.units.constants import DAY
 from physics.units.display import hours_text
+from physics.units.parsing import parse_unit
 from service.plant.plant import Plant
 
 _LEAST_TIME, _LEAST_READINGS = 3 * DAY, 12
 # The newest so many days are gone through reading by reading.
 _LONGEST_CHECKED = 96 * DAY
+
+
+class StillWarning(str):
+    """It carries the tags that it names, so that the results which rest on them can say so."""
+
+    tags: Mapping[str, str]
+
+
+def still_tags(warnings: Iterable[str]) -> dict[str, str]:
+    """Each that these warnings name, with its one value and for how long."""
+    return {tag: text for each in warnings if isinstance(each, StillWarning) for tag, text in each.tags.items()}
+
+
+def with_still_tags(plant: Plant, result: ComponentResult, still: Mapping[str, str]) -> ComponentResult:
+    """A pressure or a flow may be held at its set point. No thermocouple is that steady, so such a part is not "ok"."""
+    own = [tag for tag in plant.members_by_id[result.id].tags if tag in still]
+    if not own:
+        return result
+    text = f"It rests on a reading that has never moved: {listing(f'{tag} ({still[tag]})' for tag in own)}."
+    units = (plant.tags[tag].unit for tag in own)
+    has_temperature = any(unit and unit.dimension == parse_unit("K").dimension for unit in units)
+    verdict = {"status": "unknown", "status_reason": text} if has_temperature and result.status == "ok" else {}
+    return result.model_copy(update={"warnings": [text, *result.warnings], **verdict})
 
 
 def still_warnings(plant: Plant, history: ScreenedHistory, suspects: Iterable[str]) -> list[str]:
@@ -24,11 +49,13 @@ def still_warnings(plant: Plant, history: ScreenedHistory, suspects: Iterable[st
         return []
     users = [each.id for each in plant.components if not still.keys().isdisjoint(plant.tags_of(each))]
     names = listing(f"{tag} ({text})" for tag, text in still.items())
-    return [
+    warning = StillWarning(
         f"Has never moved, while other tags have: {names}. A sensor may be frozen or forced; "
         f"until that is checked, do not trust the results of {listing(users)}. "
         "If it is constant on purpose, set `frozen_after = false` on the tag."
-    ]
+    )
+    warning.tags = still
+    return [warning]
 
 
 def _stillness(history: ScreenedHistory, tag: str) -> str | None:

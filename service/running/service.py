@@ -4,7 +4,7 @@ import logging
 import threading
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import closing
 from functools import partial
 from pathlib import Path
@@ -114,6 +114,10 @@ class Service:
     @property
     def ledger_failures(self) -> dict[str, str]:
         return self._keeper.failures
+
+    @property
+    def still_tags(self) -> Collection[str]:
+        return self._keeper.still_tags
 
     def grid(self, connection: Connection, plant: Plant) -> Grid | None:
         """Of the history as the last update saw it, which spares a search for each tag's ends. None if it is empty."""

@@ -18,7 +18,7 @@ from service.intake import take_in
 from service.ledger.chunks import Grid
 from service.plant.loading import parse_plant
 from tests.ingest.test_failed_sensors import NOISE, during, lively, result
-from tests.support import BOILER, START, frame, make_plant
+from tests.support import BOILER, START, frame, make_plant, plant_text, says
 
 MINUTE = 60_000_000
 HEADER = """timezone = "UTC"
@@ -174,6 +174,15 @@ def test_a_tag_that_has_never_moved_is_named_and_still_counts(setting, is_named)
     found = boilerlife.assess(plant, frame(240, T=539.0, P=12 + NOISE[1, :241] / 10))
     assert any("T (exactly 539 for 240 h)" in each and "results of sh" in each for each in found.warnings) == is_named
     assert found.components[0].gap_hours == 0
+
+
+@pytest.mark.parametrize(("still", "status"), [({"T": 439.0}, "unknown"), ({"P": 5.0}, "ok"), ({}, "ok")])
+def test_a_part_whose_temperature_has_never_moved_is_not_ok(bench, still, status):
+    noise = np.random.default_rng(0).normal(size=(2, 721))
+    readings = frame(720, **{"T": 439 + noise[0], "P": 5 + noise[1] / 10} | still)
+    bench.use(plant_text(design_pressure='"6 MPa"')).add(readings)
+    (tube,) = bench.assert_matches_files(readings).components
+    assert (tube.status, says(tube, "never moved"), list(bench.keeper.still_tags)) == (status, bool(still), list(still))
 
 
 # Water boils at 324.7 °C under 12 MPa, and at 185.5 °C under 150 psig (IAPWS-IF97).

@@ -59,6 +59,6 @@ def _imports(frame: Frame) -> Paging:
 def _tags(frame: Frame, wanted: str) -> Paging:
     rules = frame.plant.tag_rules
     history = ScreenedHistory(due_history(StoredHistory(frame.service.store, frame.connection), rules), rules)
-    every = troubles(frame.plant, history, frame.alerts).items()
+    every = troubles(frame.plant, history, frame.alerts, frame.service.still_tags).items()
     paging = frame.paged([each for each in every if wanted.strip().casefold() in each[0].casefold()], _TAGS_SHOWN)
     return paging._replace(items=health_of(frame.plant, history, paging.items, frame.end or frame.now))
