@@ -33,7 +33,7 @@ def main(rate=10_000, seconds=30, older_rate=500):
                 wait_for(lambda: service.get("sources")[0]["state"] == "ok")
                 # The engine is compiled before the clock starts.
                 publish(broker, bursts(len(TAGS), 2, time.time() - 2), 2)
-                wait_for(lambda: service.get("components"), 600, 0.5)
+                wait_for(lambda: service.get("components") and stored(service) == 2 * len(TAGS), 600, 0.5)
                 print(f"MQTT {version}, {own_rate:,} messages a second" + " (target: none lost)" * (version == "5"))
                 measure(service, broker, own_rate, seconds)
 
