@@ -39,7 +39,7 @@ class SourceState(BaseModel):
     last_success_at: dt.datetime | None
     error: str | None
     stored: int = Field(description="Readings since the service started.")
-    problems: dict[str, str] = Field(description="By tag.")
+    problems: dict[str, str] = Field(description="By tag, file or topic.")
     rejects: list[str] = Field(description="The last few kinds.")
 
 
