@@ -18,12 +18,12 @@ class Timing(NamedTuple):
     times: Integers
     # The last reading of a slot, which stands for all that are in it.
     is_reading: Flags
-    # No reading, but a place where a line between two of them would mislead.
-    is_corner: Flags
+    # A whole minute, if those were asked for.
+    is_minute: Flags
     slot: int
 
     def cut(self, own: slice) -> "Timing":
-        return Timing(self.times[own], self.is_reading[own], self.is_corner[own], self.slot)
+        return Timing(self.times[own], self.is_reading[own], self.is_minute[own], self.slot)
 
 
 class Sampled(NamedTuple):
@@ -48,12 +48,16 @@ def timing_of(
     read = read[max(int(read.searchsorted(start, "right")) - 1, 0) : read.searchsorted(end, "right")]
     gaps = np.diff(read)
     is_long = gaps > min((rules[tag].max_gap for tag in windows), default=math.inf) * MICROSECONDS
-    jumps = (_around(series.times, start, end) for tag, series in windows.items() if rules[tag].is_stepped)
-    corners = _joined([*((own[1:][np.diff(own) > MINUTE] - 1) // slot * slot for own in jumps)])
-    if by_minute:
-        corners = np.union1d(corners, np.arange(start // MINUTE + 1, end // MINUTE + 1) * MINUTE)
-    times = _joined([read, read[1:][is_long] - gaps[is_long] // 2, corners[corners <= end], np.array([end])])
-    return Timing(times, _is_among(times, read), _is_among(times, corners), slot)
+    stepped = (_around(series.times, start, end) for tag, series in windows.items() if rules[tag].is_stepped)
+    corners = _joined(_corners(times, slot) for times in stepped)
+    minutes = np.arange(start // MINUTE + 1, end // MINUTE + 1 if by_minute else 0) * MINUTE
+    times = _joined([read, read[1:][is_long] - gaps[is_long] // 2, corners[corners <= end], minutes, np.array([end])])
+    return Timing(times, _is_among(times, read), _is_among(times, minutes), slot)
+
+
+def _corners(times: Integers, slot: int) -> Integers:
+    """Just before each jump of a stepped tag, where a line from its last reading would mislead."""
+    return (times[1:][np.diff(times) > MINUTE] - 1) // slot * slot
 
 
 def _around(times: Integers, start: int, end: int) -> Integers:
@@ -97,6 +101,8 @@ def sample(series: Series, rule: TagRule, timing: Timing, *, is_held: bool) -> S
     # A read-only array is another type to the compiler, and an alarm would wait while that is compiled.
     times, values = np.require(series.times, requirements="W"), np.require(series.values, requirements="W")
     compiled(_sample)(times, values, int(first), *timing[:2], timing.slot, joining, (latest, high, low), is_read)
+    if rule.is_stepped:
+        is_read |= np.isin(timing.times, _corners(_around(times, *timing.times[[0, -1]].tolist()), timing.slot))
     return Sampled(latest, high, low, is_read)
 
 

@@ -94,6 +94,8 @@ class Metric:
     result_key: str | None = None
     # It is known only for the last reading, so a replay cannot say when an alert on it began.
     is_forecast: bool = False
+    # It is a time that is counted in whole steps.
+    counts_steps: bool = False
 
 
 @dataclass(frozen=True)
@@ -118,7 +120,7 @@ class Rule:
     @property
     def follows_readings(self) -> bool:
         """Whether it is judged at each reading. The others go by means over days, by steps or by results."""
-        return not (self.metric.from_summary or self.mean_over or self.metric.quantity is DURATION)
+        return not (self.metric.from_summary or self.mean_over or self.metric.counts_steps)
 
     def definition(self) -> list[str | float]:
         """All that decides when it fires."""

@@ -24,8 +24,8 @@ from physics.components.status import StatusLimits
 
 SILENCE, FROZEN, HIGHEST, LOWEST, MEAN = range(5)
 METRICS = (
-    Metric("silence", "without a good reading", metrics.DURATION, SILENCE),
-    Metric("frozen", "at one value on load", metrics.DURATION, FROZEN),
+    Metric("silence", "without a good reading", metrics.DURATION, SILENCE, counts_steps=True),
+    Metric("frozen", "at one value on load", metrics.DURATION, FROZEN, counts_steps=True),
 )
 _STATE = np.dtype([("silence", np.float64)])
 

@@ -16,6 +16,7 @@ from sqlalchemy import Connection, RowMapping, select
 from ingest.readings import MICROSECONDS
 from physics.arrays import Records
 from physics.components.metrics import Rule
+from physics.units.constants import HOUR
 from service.alerts import records, wording
 from service.alerts.announcing import announce
 from service.alerts.matching import Candidates
@@ -44,6 +45,8 @@ class Judged:
     revised: Mapping[str, float] = field(default_factory=dict)
     # A live step leaves alone the rules that judge a result's figures, and the times that are on record.
     is_live: bool = False
+    # For each member that a live step has leapt ahead with: the time before which it has seen nothing.
+    unseen_before: Mapping[str, float] = field(default_factory=dict)
     # Whether another plant file has come into force meanwhile, whose new rules may already have fired.
     is_outdated: bool = False
 
@@ -79,6 +82,10 @@ def record_episodes(connection: Connection, judged: Judged, now: float, final_be
         is_outrun = is_live and final_before < math.inf
         if (judged.is_live and not is_live) or (is_outrun and (alert["seen"] or 0.0) > judged.grid.end):
             continue
+        if alert["state"] == "firing" and alert["seen"] < judged.unseen_before.get(alert["subject"], 0.0):
+            # Only the ledger can tell whether it has ended meanwhile.
+            found.pop(_key_of(alert), None)
+            continue
         own = found.get(_key_of(alert)) or Candidates([], 0.0)
         if (match := own.take_for(alert)) is None:
             if is_outrun or not recorder.withdraws(alert):
@@ -86,7 +93,9 @@ def record_episodes(connection: Connection, judged: Judged, now: float, final_be
                 own.drop_pending()
         elif not is_outrun or _is_final(match, final_before):
             recorder.update(alert, match)
-    recorder.add([each for own in found.values() for each in own.left() if _is_final(each, final_before)])
+    left = (each for own in found.values() for each in own.left() if _is_final(each, final_before))
+    # After a leap, what is long over comes on record with the rest of the history.
+    recorder.add([it for it in left if it.member.key not in judged.unseen_before or (it.ended or now) > now - HOUR])
 
 
 def _is_final(episode: Episode, before: float) -> bool:

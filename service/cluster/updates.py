@@ -15,6 +15,7 @@ from sqlalchemy import Connection
 from ingest.screened import ScreenedHistory
 from ingest.timeline import Timeline
 from physics.components.interventions import Intervention
+from service.alerts.watches import Episode
 from service.cluster.dispatch import by_boiler, run_all
 from service.ledger.accounts import Auditor, load_accounts
 from service.ledger.chunks import Grid
@@ -57,7 +58,14 @@ def carry_out_by_boiler(cluster: str, update: Update, brief: Brief, on_wait: Cal
     tasks, outcome = (partial(_carry_out, brief, *each) for each in shares.items()), Outcome()
     for each in run_all(cluster, tasks, lambda done: on_wait(done / len(shares))):
         outcome.add(each)
+    outcome.episodes = [_at_home(brief.plant, each) for each in outcome.episodes]
     return outcome
+
+
+def _at_home(plant: Plant, episode: Episode) -> Episode:
+    """A worker's episode holds copies of its member and its rule."""
+    member = plant.members_by_key[episode.member.key]
+    return episode._replace(member=member, rule=next(rule for rule in member.rules if rule.id == episode.rule.id))
 
 
 def _carry_out(brief: Brief, share: str, members: Sequence[Member]) -> Outcome:

@@ -101,7 +101,7 @@ def _begun(state: Records, instants: Instants) -> Records:
 
 
 def _feeds(team: Team, timing: Timing, sampled: Mapping[str, Sampled]) -> Flags:
-    feeds = np.tile(timing.is_corner, (len(team.watches.feeds), 1))
+    feeds = np.tile(timing.is_minute, (len(team.watches.feeds), 1))
     for own, tags in zip(feeds, team.watches.feeds, strict=True):
         for tag in tags:
             own |= sampled[tag].is_read

@@ -6,21 +6,19 @@ of the ledger's locks and writes only alerts. It leaves late readings, and the r
 
 import math
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 
 from sqlalchemy import Connection, func, select
 
 from ingest.readings import MICROSECONDS
 from ingest.screened import ScreenedHistory
 from ingest.timeline import Outline, Timeline
-from physics.arrays import Records
 from physics.components.interventions import Intervention
 from physics.threads import right_of_way
 from physics.units.constants import HOUR
 from service.alerts.announcing import announce
 from service.alerts.episodes import Judged, record_episodes
 from service.alerts.holds import hold_alerts
-from service.alerts.watches import Episode
 from service.ledger import checkpoints
 from service.ledger.accounts import Account, load_accounts, plant_bases
 from service.ledger.chunks import Grid
@@ -46,7 +44,7 @@ class _Follower:
         # Where it last landed after a leap. It knows nothing of the episodes before that.
         self._landed = -math.inf
 
-    def step(self, grid: Grid) -> tuple[list[Episode], Mapping[str, Records]]:
+    def step(self, grid: Grid) -> Judged:
         settled = self._settled
         settled.grid = grid
         earliest = grid.step_from(grid.end - grid.reach - _LONGEST_CATCH_UP - 3 * grid.step)
@@ -58,8 +56,10 @@ class _Follower:
         settled.ended, settled.events = [], []
         newest.watch(grid.held_stop, is_held=True)
         found = (each for each in (*newest.ended, *newest.open_episodes()) if not each.rule.metric.from_summary)
-        has_leapt = self._landed > -math.inf
-        return [each for each in found if each.started > self._landed], {} if has_leapt else newest.watches()
+        episodes, watches = [each for each in found if each.started > self._landed], newest.watches()
+        if self._landed == -math.inf:
+            return Judged(grid, episodes, watches)
+        return Judged(grid, episodes, {}, unseen_before=dict.fromkeys(watches, self._landed))
 
 
 class LiveAlarms:
@@ -154,5 +154,10 @@ def last_change(connection: Connection) -> int | None:
 
 def _judge(followers: Sequence[_Follower], grid: Grid) -> Judged:
     steps = [follower.step(grid) for follower in followers]
-    watches = {key: states for _, own in steps for key, states in own.items()}
-    return Judged(grid, [episode for episodes, _ in steps for episode in episodes], watches, is_live=True)
+    return Judged(
+        grid,
+        [episode for each in steps for episode in each.episodes],
+        {key: states for each in steps for key, states in each.watches.items()},
+        is_live=True,
+        unseen_before={key: landed for each in steps for key, landed in each.unseen_before.items()},
+    )

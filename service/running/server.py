@@ -26,7 +26,7 @@ from service.store.database import Store
 from service.store.opening import DATABASE_VARIABLE, as_only_service, database_url, open_store
 
 # A request changes threads many times, and during a replay each change waits this long for the interpreter.
-_THREAD_TURN = 0.001
+_THREAD_TURN = 0.0002
 
 
 def serve(

@@ -115,12 +115,14 @@ def test_a_new_rule_and_a_new_store_are_watched_before_the_ledger_has_reached_th
     assert [seconds_of(each) for each in bench.alerts("hot")] == [(3000 * 60, 3000 * 60, None)]
 
 
-def test_after_a_leap_it_ends_no_alert_whose_course_it_has_not_seen(bench):
+def test_after_a_leap_it_leaves_an_alert_whose_course_it_has_not_seen(bench):
     bench.use(PLANT).live(minutes(610.0, 611.0))
-    bench.alarm(calm(3000, after=2))
-    assert bench.states() == ["firing"]
+    bench.add(calm(3000, after=2))
+    bench.alarm(minutes(612.0, 613.0, after=3002))
+    assert [seconds_of(each) for each in bench.alerts("hot")] == [(0, 0, None)]
     bench.live()
-    assert [seconds_of(each) for each in bench.alerts("hot")] == [(0, 0, 120)]
+    assert [seconds_of(each) for each in bench.alerts("hot")] == [(0, 0, 120), (3002 * 60, 3002 * 60, None)]
+    assert bench.pages() == ["firing", "resolved", "firing"]
 
 
 def test_many_past_alerts_are_recorded_in_short_transactions(bench):

@@ -1,7 +1,5 @@
 """What follows from a receiver's state, station by station."""
 
-from functools import cached_property
-
 import numpy as np
 
 from physics.arrays import Floats, Record, Records
@@ -14,6 +12,7 @@ from physics.components.shared.creep import mean_share
 from physics.components.shared.cycles import DESIGN, GAP_DESIGN, GAP_MEAN
 from physics.components.shared.fatigue_totals import Counted, Fatigue, count_up
 from physics.heat.conduction import Radii
+from physics.lazily import cached_property
 
 
 class Standing:

@@ -1,7 +1,5 @@
 """A receiver whose signals are constants, for calculations that need no history."""
 
-from functools import cached_property
-
 import numpy as np
 
 from physics.arrays import Floats
@@ -10,6 +8,7 @@ from physics.components.receiver.axial import FIELDS, FLUID, Drive, solve
 from physics.components.receiver.description import Receiver
 from physics.components.receiver.flow import NO_RUN, Run, entry_head, pressure_drop
 from physics.components.receiver.parameters import new_tube, receiver_record
+from physics.lazily import cached_property
 
 
 class SteadyTube:

@@ -1,12 +1,11 @@
 """The fluid in a part or a bank of tubes over one chunk, with its properties looked up once for all of its tubes."""
 
-from functools import cached_property
-
 import numpy as np
 
 from physics.arrays import Flags, Floats
 from physics.fluids.water import Phase, holds_water, saturation_temperature
 from physics.fluids.water_table import ENTHALPY, SPECIFIC_HEAT, UNIT_FILM, look_up
+from physics.lazily import cached_property
 
 
 class Stream:

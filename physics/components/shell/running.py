@@ -1,7 +1,6 @@
 """A shell boiler over one chunk of history, step by step. NaN is unknown."""
 
 from collections.abc import Callable
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +18,7 @@ from physics.components.shell import heating, wear
 from physics.components.shell.description import ShellBoiler
 from physics.components.signals import Signal
 from physics.fluids.water import saturation_temperature
+from physics.lazily import cached_property
 
 # Keeps the creep of a boiler without pressure finite.
 LEAST_STRESS = 1.0

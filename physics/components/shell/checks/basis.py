@@ -1,13 +1,13 @@
 """What every check starts from, and what it gives."""
 
 from collections.abc import Callable, Mapping
-from functools import cached_property
 from typing import Literal, NamedTuple
 
 from physics.codes.en_12953_3 import general
 from physics.codes.en_12953_3.general import Exposure
 from physics.components.shell import heating, steel
 from physics.components.shell.layout import FURNACE, TUBE_PLATE, Layout
+from physics.lazily import cached_property
 from physics.units.constants import STANDARD_ATMOSPHERE
 
 THINNEST_NET = 1e-5
