@@ -1,6 +1,7 @@
 """From the cells of a sheet to readings, with an account of what was understood and what was left out."""
 
 import re
+import weakref
 from collections import Counter
 from collections.abc import Iterator
 from functools import cached_property, partial
@@ -43,7 +44,9 @@ class Table:
         self._layout: Layout | None = None
         self.report = ReadReport(sheet.name, sheet.position_word, list(sheet.notes))
         self._clock = Clock(options.timezone, self.report)
-        self._days, self._labels = Days(lambda: self._date_order), SeriesLabels(sheet.name)
+        # A cycle would keep every data frame of a long history in memory until the next sweep.
+        table = weakref.proxy(self)
+        self._days, self._labels = Days(lambda: table._date_order), SeriesLabels(sheet.name)
         self._note(sheet.layout)
 
     def readings(self, progress: Progress | None = None) -> Iterator[Readings]:

@@ -202,10 +202,8 @@ def _counted(numbers: Floats) -> Stamps:
 
 def _calendar(parts: _Parts, date_order: Callable[[], DateOrder]) -> Stamps:
     month, day = _month_and_day(parts, date_order)
-    year = parts.number("year")
-    year = np.where(
-        flags(pc.greater(pc.utf8_length(parts.text("year")), 2)), year, year + np.where(year < 70, 2000, 1900)
-    )
+    year, is_in_full = parts.number("year"), flags(pc.greater(pc.utf8_length(parts.text("year")), 2))
+    year = np.where(is_in_full, year, year + np.where(year < 70, 2000, 1900))
     months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
     dates = months.astype("datetime64[D]") + (day - 1).astype("timedelta64[D]")
     hour, minute, second = parts.number("hour"), parts.number("minute"), parts.number("second")

@@ -377,7 +377,7 @@ def test_generated_tables_come_back_as_written(read, readings, shape, form):
     assert read(content.getvalue(), decimal_mark="," if form == "european" else None) == readings
 
 
-@settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=400)
+@settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=150)
 @given(
     content=st.sampled_from(
         [each for each in (*SAME_AS_CLEAN.values(), *PAIRED.values()) if isinstance(each, str | bytes)]

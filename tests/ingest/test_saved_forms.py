@@ -7,6 +7,7 @@ import tomllib
 from pathlib import Path
 
 import pandas as pd
+import pyarrow as pa
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
@@ -14,6 +15,7 @@ from pytest import approx
 
 from boilerlife import InputError
 from ingest.files import json_text, text_sheet
+from ingest.files.times import parse_times
 from ingest.readings import Readings, ReadReport
 from physics.units.parsing import parse_unit
 from service.plant.template import plant_template
@@ -332,3 +334,8 @@ def test_the_usual_spacing_is_that_of_the_clock_in_any_order_of_rows():
     times = minutes.sample(frac=1, random_state=1).to_numpy() * 60_000_000
     report.note(Readings("T", times, times * 0.0, times))
     assert report.spacings == [600e6]
+
+
+def test_the_first_year_of_the_calendar_is_not_taken_for_2001():
+    stamps = parse_times(pa.array(["0001-01-01T00:00:00Z", "01/02/01 00:00"]), lambda: "day-first")
+    assert stamps.times.astype("datetime64[us]").astype("datetime64[Y]").astype(str).tolist() == ["0001", "2001"]
