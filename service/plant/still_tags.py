@@ -1,7 +1,7 @@
 """Tags that have never moved. They may be constant on purpose, so they are named and not dropped."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable
 
 from ingest.quality import possible
 from ingest.readings import MICROSECONDS
@@ -21,20 +21,19 @@ _LONGEST_CHECKED = 96 * DAY
 class StillWarning(str):
     """It carries the tags that it names, so that the results which rest on them can say so."""
 
-    tags: Mapping[str, str]
+    tags: Collection[str]
 
 
-def still_tags(warnings: Iterable[str]) -> dict[str, str]:
-    """Each that these warnings name, with its one value and for how long."""
-    return {tag: text for each in warnings if isinstance(each, StillWarning) for tag, text in each.tags.items()}
+def still_tags(warnings: Iterable[str]) -> set[str]:
+    return {tag for each in warnings if isinstance(each, StillWarning) for tag in each.tags}
 
 
-def with_still_tags(plant: Plant, result: ComponentResult, still: Mapping[str, str]) -> ComponentResult:
+def with_still_tags(plant: Plant, result: ComponentResult, still: Collection[str]) -> ComponentResult:
     """A pressure or a flow may be held at its set point. No thermocouple is that steady, so such a part is not "ok"."""
     own = [tag for tag in plant.members_by_id[result.id].tags if tag in still]
     if not own:
         return result
-    text = f"It rests on a reading that has never moved: {listing(f'{tag} ({still[tag]})' for tag in own)}."
+    text = f"It rests on a reading that has never moved: {listing(own)}."
     units = (plant.tags[tag].unit for tag in own)
     has_temperature = any(unit and unit.dimension == parse_unit("K").dimension for unit in units)
     verdict = {"status": "unknown", "status_reason": text} if has_temperature and result.status == "ok" else {}
@@ -54,7 +53,7 @@ def still_warnings(plant: Plant, history: ScreenedHistory, suspects: Iterable[st
         f"until that is checked, do not trust the results of {listing(users)}. "
         "If it is constant on purpose, set `frozen_after = false` on the tag."
     )
-    warning.tags = still
+    warning.tags = list(still)
     return [warning]
 
 

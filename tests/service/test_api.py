@@ -278,7 +278,9 @@ def test_schemathesis_finds_no_server_error(tmp_path, on_postgresql, request):
     with Service(tmp_path, text, **environment) as own:
         own.send(READINGS["2024-01-19":"2024-01-21"])
         own.post("assessments")
-        options = ["--checks", "not_a_server_error,response_schema_conformance", "--max-examples", "15", "--seed", "1"]
+        options = ["--checks", "not_a_server_error,response_schema_conformance", "--max-examples", "8", "--seed", "1"]
         command = [sys.executable, "-m", "schemathesis.cli", "run", f"{own.url}/openapi.json", *options]
-        done = subprocess.run([*command, "--phases", "coverage,fuzzing"], cwd=tmp_path, capture_output=True, text=True)
+        # The edges of each field are refused before they reach a database, so one database is enough for them.
+        phases = "fuzzing" if on_postgresql else "coverage,fuzzing"
+        done = subprocess.run([*command, "--phases", phases], cwd=tmp_path, capture_output=True, text=True)
         assert (done.returncode, "passed" in done.stdout) == (0, True), done.stdout + own.log

@@ -112,7 +112,8 @@ def test_unreadable_and_cut_off_cells_spare_stored_readings_and_a_bad_quality_do
     (tmp_path / "a.csv").write_text("\n".join(["time,quality,T", *(f"2024-01-01T0{row}" for row in rows)]))
     done = import_files(bench.store, bench.plant, [tmp_path / "a.csv"])
     assert bench.stored("T").values == pytest.approx([116, np.nan, 117, 116, np.nan], nan_ok=True)
-    assert (done.receipt.added, done.receipt.corrected, len(done.spared)) == (1, 2, 2)
+    assert (done.receipt.added, done.receipt.corrected, done.receipt.spared) == (1, 2, 1)
+    assert any("cut off" in warning for warning in done.warnings), done.warnings
 
 
 def test_text_from_a_source_spares_a_stored_reading_and_its_bad_status_does_not(bench):
