@@ -65,6 +65,8 @@ def record_history(store: Store, judged: Judged, settled: float) -> list[Episode
     for each in judged.episodes:
         is_past = each.ended is not None and each.ended <= min(settled, opened.get(_key(each), math.inf))
         (past if is_past else rest).append(each)
+    if len(past) <= _EPISODES_AT_ONCE:
+        return [*past, *rest]
     past.sort(key=lambda each: each.started)
     for lot in lots_of(past, _EPISODES_AT_ONCE):
         worded = {id(each): fields_of(judged.grid, each) for each in lot}

@@ -6,7 +6,7 @@ of the ledger's locks and writes only alerts. It leaves late readings, and the r
 
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from sqlalchemy import Connection, func, select
 
@@ -27,6 +27,7 @@ from service.ledger.teams import Team, teams_of
 from service.plant.members import Member
 from service.plant.plant import Orphan, Plant
 from service.store import tables
+from service.store.changes import Spans, joined_spans
 from service.store.database import Store, get_fact
 from service.store.history import StoredHistory
 from service.store.interventions import fit_interventions
@@ -87,7 +88,7 @@ class LiveAlarms:
                 # Those that fail half way are of no more use.
                 followers, self._followers = self._followers if is_current else None, None
                 with right_of_way():
-                    timeline = self._timeline(snapshot)
+                    timeline = self._timeline(snapshot, is_current=is_current)
                     grid = Grid(self.plant, timeline) if timeline.spans else None
                     followers = (followers or self._start(snapshot, grid)) if grid else []
                     is_done = grid is None or self._record(_judge(followers, grid), revision, snapshot)
@@ -106,21 +107,25 @@ class LiveAlarms:
             announce(connection, self.plant, now)
         return True
 
-    def _timeline(self, snapshot: Connection) -> Timeline:
-        """Only the newest readings are looked at again, unless the history has changed at its other end, or shrunk."""
+    def _timeline(self, snapshot: Connection, *, is_current: bool) -> Timeline:
+        """Only what is new is looked at, unless the history has changed at its other end, or shrunk."""
         stored = StoredHistory(self._store, snapshot)
-        extents, since = stored.extents, self._end - round(_LONGEST_CATCH_UP * MICROSECONDS)
-        old = ((extents.get(tag, (0, 0)), before) for tag, before in self._extents.items())
+        old = ((stored.extents.get(tag, (0, 0)), before) for tag, before in self._extents.items())
         if any(now[0] != before[0] or now[1] < before[1] for now, before in old):
             self._outline = Outline()
-        changed = {
+        changed = _changed_after(snapshot, self._change or 0) if is_current else self._recent(stored.extents)
+        timeline = self._outline.timeline(ScreenedHistory(stored, self.plant.tag_rules), changed)
+        self._extents, self._end = stored.extents, timeline.end if timeline.spans else 0
+        return timeline
+
+    def _recent(self, extents: Mapping[str, tuple[int, int]]) -> dict[str, tuple[int, int]]:
+        """The spans in which the ledger may have taken notes of new readings off the list."""
+        since = self._end - round(_LONGEST_CATCH_UP * MICROSECONDS)
+        return {
             tag: (since if tag in self._extents else first, last)
             for tag, (first, last) in extents.items()
             if last >= since or tag not in self._extents
         }
-        timeline = self._outline.timeline(ScreenedHistory(stored, self.plant.tag_rules), changed)
-        self._extents, self._end = extents, timeline.end if timeline.spans else 0
-        return timeline
 
     def _start(self, snapshot: Connection, grid: Grid) -> list[_Follower]:
         """A member that the ledger has yet to reach starts with the wear that the plant file gives it."""
@@ -150,6 +155,11 @@ class LiveAlarms:
 def last_change(connection: Connection) -> int | None:
     number: int | None = connection.scalar(select(func.max(tables.changes.c.id)))
     return number
+
+
+def _changed_after(connection: Connection, number: int) -> Spans:
+    notes = connection.scalars(select(tables.changes.c.tags).where(tables.changes.c.id > number))
+    return joined_spans({tag: (first, last) for tag, (first, last, _) in note.items()} for note in notes)
 
 
 def _judge(followers: Sequence[_Follower], grid: Grid) -> Judged:

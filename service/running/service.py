@@ -51,7 +51,7 @@ ALARMS, LIVE, RELOAD, STORE_CHECK = "live alarms", "live update", "reload", "sto
 # How often the service writes even with nothing to say, so that its health is known.
 _HEARTBEAT = 10.0
 _REJECTS_KEPT = 20
-_LONGEST_ALARM_REST = 0.25
+_LONGEST_ALARM_REST = 0.15
 _ON_SCHEDULE = Pace(1, back_off=10)
 
 

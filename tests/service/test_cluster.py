@@ -107,7 +107,10 @@ def test_a_shared_store_ends_as_a_local_one_though_a_worker_is_killed(cluster, b
         alerts = [
             sorted((it.rule, it.title, it.started_at, it.state) for it in each.alerts()) for each in (shared, bench)
         ]
-        assert alerts[0] == alerts[1] != []
+        assert len(alerts[0]) > 10
+        for (*what, start, state), (*other, other_start, other_state) in zip(*alerts, strict=True):
+            # A crossing between two readings is told to the minute, and can round either way.
+            assert (what, state, abs(start - other_start).total_seconds() <= 60) == (other, other_state, True)
 
 
 def test_a_task_that_was_given_up_writes_nothing(bench, monkeypatch):
