@@ -9,6 +9,7 @@ from ingest.history import History
 from ingest.quality import SPIKE_SPAN, TagRule, possible, spikes, without_spikes
 from ingest.readings import MICROSECONDS, Series
 from physics.arrays import Integers
+from physics.threads import giving_way
 from physics.units.constants import DAY, HOUR
 
 _FIRST_MARGIN = 2 * int(HOUR) * MICROSECONDS
@@ -22,7 +23,7 @@ class ScreenedHistory:
     def windows(self, tags: Collection[str], start: int, end: int) -> dict[str, Series]:
         """Each tag's readings from ``start`` to ``end``, with the nearest on either side if that can matter."""
         found = self._around(tags, start, end)
-        kept = {tag: without_spikes(series, self.rules[tag]) for tag, series in found.items()}
+        kept = {tag: without_spikes(series, self.rules[tag]) for tag, series in giving_way(found.items())}
         for tag, by_reason in find_dropouts(self.raw, self.rules, kept).items():
             times, values = kept[tag]
             kept[tag] = Series(times, np.where(np.isin(times, np.concatenate([*by_reason.values()])), np.nan, values))
@@ -65,7 +66,7 @@ class ScreenedHistory:
             short_after = [tag for tag in tags if self._is_short(tag, found[tag], end, after)]
             before, after = before * (8 if short_before else 1), after * (8 if short_after else 1)
             tags = {*short_before, *short_after}
-        return {tag: possible(series, self.rules[tag]) for tag, series in found.items()}
+        return {tag: possible(series, self.rules[tag]) for tag, series in giving_way(found.items())}
 
     def _is_short(self, tag: str, series: Series, edge: int, margin: int) -> bool:
         """Whether the margin may miss the nearest reading beyond the edge, or those that show it to be a spike."""

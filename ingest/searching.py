@@ -9,6 +9,7 @@ from ingest.quality import TagRule
 from ingest.readings import MICROSECONDS, Series
 from ingest.screened import ScreenedHistory
 from physics.arrays import Integers
+from physics.threads import giving_way
 from physics.units.constants import DAY, HOUR
 
 # A first and a last time, both included.
@@ -51,7 +52,7 @@ def outermost_good(history: ScreenedHistory, spans: Mapping[str, Span], *, last:
     """The time of each tag's first, or last, good reading within its span. A tag with none is left out."""
     left, found = dict(spans), {}
     for window in sweep(history.raw, left, last=last):
-        for tag, series in window.items():
+        for tag, series in giving_way(window.items()):
             if len(times := good_times(series, history.rules[tag])):
                 found[tag] = int(times[-1 if last else 0])
                 del left[tag]

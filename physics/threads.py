@@ -2,7 +2,7 @@
 
 import os
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -40,16 +40,31 @@ def right_of_way() -> Iterator[None]:
 
     Each of the thousands of short calls of a live step lets go of the interpreter, and would queue to get it back.
     """
-    token = _is_urgent.set(True)
     _is_clear.clear()
+    try:
+        with without_pause():
+            yield
+    finally:
+        _is_clear.set()
+
+
+@contextmanager
+def without_pause() -> Iterator[None]:
+    """For work that holds something which the urgent work needs."""
+    token = _is_urgent.set(True)
     try:
         yield
     finally:
-        _is_clear.set()
         _is_urgent.reset(token)
 
 
+def giving_way(items: Iterable[Item]) -> Iterator[Item]:
+    for item in items:
+        give_way()
+        yield item
+
+
 def give_way() -> None:
-    """Long work calls this often, and never while it holds the store's write lock."""
+    """Long work calls this often."""
     if not _is_clear.is_set() and not _is_urgent.get():
         _is_clear.wait(_LONGEST_WAIT)

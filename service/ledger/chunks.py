@@ -134,5 +134,6 @@ class Grid:
         is_newest = len(series.times) > 0 and series.times[-1] == newest
         if not is_newest or newest == edge or silence > self.timeline.history.rules[tag].max_gap:
             return series
-        times = np.unique([newest, self.timeline.end, edge])[1:]
-        return Series(np.append(series.times, times), np.append(series.values, np.full(len(times), series.values[-1])))
+        times = sorted({self.timeline.end, edge} - {newest})
+        values = [series.values[-1]] * len(times)
+        return Series(np.concatenate((series.times, times)), np.concatenate((series.values, values)))

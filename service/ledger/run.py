@@ -15,6 +15,7 @@ from physics.components.conditions import Conditions
 from physics.components.interventions import Intervention
 from physics.components.life.outlook import Outlook, with_outlook
 from physics.components.results import ComponentResult, Event
+from physics.threads import giving_way
 from service.alerts import watch_kernel
 from service.alerts.watches import Episode
 from service.ledger.chunks import Chunk, Grid, chunk_length
@@ -116,7 +117,10 @@ class Run:
             )
             for team in self._teams
             for member, parts, own in zip(
-                team.members, pairwise(team.watches.first_parts), pairwise(team.watches.first_states), strict=True
+                giving_way(team.members),
+                pairwise(team.watches.first_parts),
+                pairwise(team.watches.first_states),
+                strict=True,
             )
         }
 
@@ -148,7 +152,7 @@ class Run:
             if results := team.model.summarise(self._states[team], time, limits):
                 if seer:
                     outlooks = seer(self.grid, team, self._states[team])
-                    results = [with_outlook(*each, limits) for each in zip(results, outlooks, strict=True)]
+                    results = [with_outlook(*each, limits) for each in zip(giving_way(results), outlooks, strict=True)]
                 self.ended += team.watches.follow_results(self._watches[team], results, time)
                 found |= {member.key: result for member, result in zip(team.members, results, strict=True)}
         return found

@@ -14,6 +14,7 @@ from physics.arrays import Floats, Integers
 from physics.compiler import compiled
 from physics.components.conditions import Conditions
 from physics.components.kind import Kind
+from physics.threads import giving_way
 from physics.units.constants import DAY, HOUR
 from service.ledger.buckets import Buckets
 from service.ledger.checkpoints import LASTING_SPACING, last_lasting_hour
@@ -102,7 +103,7 @@ class TrendRows:
                 "parts": _parts_content(self._daily[member]) if member in self._daily else None,
             }
             for team, buckets in self._hourly.items()
-            for member, values in zip(team.members, buckets.values().swapaxes(0, 1), strict=True)
+            for member, values in zip(giving_way(team.members), buckets.values().swapaxes(0, 1), strict=True)
         ]
 
 

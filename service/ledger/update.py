@@ -17,6 +17,7 @@ from ingest.sieve import Sifted
 from physics.arrays import Records
 from physics.components.conditions import Conditions
 from physics.components.results import ComponentResult, Event
+from physics.threads import giving_way
 from service.alerts.watches import Episode
 from service.ledger import checkpoints
 from service.ledger.accounts import Account, Auditor, save_accounts
@@ -76,7 +77,7 @@ class Update:
 
     def carry_out(self, members: Sequence[Member]) -> Outcome:
         head = checkpoints.settled_hour(self.grid)
-        outcome = Outcome({member.key: self._rewound(member, head) for member in members})
+        outcome = Outcome({member.key: self._rewound(member, head) for member in giving_way(members)})
         openings = self._reopen([each for each in members if self._must_reopen(outcome.accounts[each.key])], outcome)
         starts: dict[int, list[Member]] = {}
         for member in members:

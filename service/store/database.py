@@ -13,6 +13,7 @@ from sqlalchemy import URL, Connection, Engine, Table, create_engine, event, fun
 from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.exc import DataError, DBAPIError, IntegrityError
 
+from physics.threads import without_pause
 from service.store import tables
 from service.store.errors import StoreError
 from service.store.piece_files import PieceFiles
@@ -53,7 +54,7 @@ class Store:
     @contextmanager
     def writing(self) -> Iterator[Connection]:
         """What was written is on the disk when this ends without an error, and else none of it is."""
-        with self._writer:
+        with self._writer, without_pause():
             try:
                 self.open_files.require()
                 with self.explaining("written"), self.engine.begin() as connection:

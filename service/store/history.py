@@ -9,6 +9,7 @@ from sqlalchemy import Connection, Row, func, select
 
 from ingest.pieces import Piece
 from ingest.readings import MICROSECONDS, Series
+from physics.threads import giving_way
 from service.store import tables
 from service.store.database import Store, get_fact
 from service.store.errors import DamageError
@@ -51,7 +52,7 @@ class StoredHistory:
 
     def _pieces(self, tags: Collection[str], start: int, end: int) -> Iterator[Piece]:
         rows, whole = piece_rows(self._connection, (start, end - 1)) if tags else [], {}
-        for row in (row for row in rows if not row.lost):
+        for row in giving_way(row for row in rows if not row.lost):
             with suppress(DamageError):
                 whole[row.name] = self.piece(row)
         columns = tables.pieces.c
@@ -59,7 +60,7 @@ class StoredHistory:
         lost = [
             self._connection.execute(query.where(columns.name == it.name)).one() for it in rows if it.name not in whole
         ]
-        for piece in whole.values():
+        for piece in giving_way(whole.values()):
             # A lost file may have corrected older readings of its span, which must not count again.
             for batch, coverage in lost:
                 piece = piece.without_older(batch, coverage) if coverage else piece

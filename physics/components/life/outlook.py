@@ -9,6 +9,7 @@ from physics.components.life.subject import HORIZON, Calendar
 from physics.components.life.wording import life_summary
 from physics.components.results import ComponentResult, Figures, moment
 from physics.components.status import StatusLimits, with_life
+from physics.threads import giving_way
 from physics.units.constants import HOUR
 
 
@@ -31,7 +32,7 @@ def with_outlook(result: ComponentResult, outlook: Outlook, limits: StatusLimits
     }
     if result.tubes:
         pairs = zip(result.tubes, lives, strict=True)
-        keys["tubes"] = [with_life(tube.model_copy(update=life.figures), limits) for tube, life in pairs]
+        keys["tubes"] = [with_life(tube.model_copy(update=life.figures), limits) for tube, life in giving_way(pairs)]
         keys |= _of_a_bank(lives, result.tubes[first].id) if "remaining_life_hours" in keys else {}
     found = result.model_copy(update=keys)
     which = f"Tube {found.shortest_lived_tube}: " if found.shortest_lived_tube else ""

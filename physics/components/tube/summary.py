@@ -18,6 +18,7 @@ from physics.components.tube.intervening import wear_of
 from physics.components.tube.kernel import wear
 from physics.components.tube.stresses import CLAD
 from physics.heat.conduction import THINNEST_WALL, Radii, layer_resistance, worn_radii
+from physics.threads import giving_way
 from physics.units.constants import YEAR, ZERO_CELSIUS
 
 # A tube's fatigue is mostly slight. Doubts about its method are worth a warning from this damage on.
@@ -50,7 +51,7 @@ class _Assessed(NamedTuple):
 
 
 def summarise(bank: Bank, end: float, limits: StatusLimits) -> ComponentResult:
-    assessed = [_assess(part, end, limits) for part in bank.parts]
+    assessed = [_assess(part, end, limits) for part in giving_way(bank.parts)]
     tubes = [each.figures for each in assessed]
     in_service = [each for each in assessed if not each.figures.retired_at] or assessed
     worst = max(range(len(tubes)), key=lambda index: _claim_to_be_worst(tubes[index]))
