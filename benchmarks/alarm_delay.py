@@ -1,6 +1,6 @@
 """From a reading to its webhook, while the real service is at its heaviest work. All readings are simulated.
 
-python -m benchmarks.alarm_delay [CASE ...]
+python -m benchmarks.alarm_delay [--shared] [CASE ...]
 """
 
 import argparse
@@ -57,12 +57,13 @@ def served(tables, history):
 
 
 @contextmanager
-def large_plant():
-    """A thermocouple on each tube, read hourly for a year, at a step of 30 min. Its lives are nearly a day old."""
-    head, readings = simulated(366, TUBES, trips_per_year=0, every=HOUR)
+def large_plant(shared):
+    """Read hourly for a year, at a step of 30 min. Its lives are nearly a day old."""
+    head, readings = simulated(366, DRILL_TUBES if shared else TUBES, trips_per_year=0, every=HOUR)
     head = head.replace('step = "3600 s"', 'step = "30 min"\nmax_gap = "2 h"')
     assert "max_gap" in head
     bank = tube_table(DRILL_TUBES, json.dumps([f"TC{number}" for number in range(DRILL_TUBES, TUBES)]))
+    bank = "".join(map(tube_table, range(DRILL_TUBES, TUBES))) if shared else bank
     readings = ending_at(readings, 10 * MINUTE)
     with served(head + DRILL_TABLES + bank, readings[:-24]) as drill:
         drill.service.send(readings[-24:].shift(-1, "min"))
@@ -71,7 +72,7 @@ def large_plant():
 
 
 @contextmanager
-def flapping_plant():
+def flapping_plant(shared):
     """A tube that has passed a limit every six minutes, at a step of 1 min."""
     head, readings = simulated(6 * PAST_ALERTS * MINUTE / DAY, DRILL_TUBES + 1, trips_per_year=0)
     readings[f"TC{DRILL_TUBES}"] = np.resize([500.0, 505, 520, 525, 520, 505], len(readings))
@@ -208,13 +209,15 @@ def main():
     names = [case.__name__ for cases in CASES.values() for case in cases]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="*", metavar="CASE", help=f"{', '.join(names)}; by default all")
-    chosen = parser.parse_args().cases or names
+    parser.add_argument("--shared", action="store_true", help="The 1,000 tubes share a few tags, and have no own ones")
+    arguments = parser.parse_args()
+    chosen = arguments.cases or names
     if unknown := set(chosen) - set(names):
         parser.error(f"There is no case {min(unknown)}. Choose from {', '.join(names)}.")
     for plant, cases in CASES.items():
         if own := [case for case in cases if case.__name__ in chosen]:
             started = time.monotonic()
-            with plant() as drill:
+            with plant(arguments.shared) as drill:
                 print(f"Set up in {time.monotonic() - started:.0f} s", flush=True)
                 if daily_lives not in own:
                     drill.send_row()
