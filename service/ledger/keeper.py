@@ -111,7 +111,7 @@ class Keeper:
         """None while there is no good reading. The plant is asked for once any other update has ended."""
         if trigger != "live":
             look_over(self._store)
-        with self._turn(), self._store.reading() as snapshot:
+        with self._turn(), self._store.reading_at_length() as snapshot:
             prepared = self._prepare(current_plant(), snapshot)
             taken, changes = pending_changes(snapshot)
             plant, changed = prepared.plant, by_tag(changes)

@@ -5,7 +5,7 @@ import json
 import threading
 import time
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +21,7 @@ from service.store.soundness import OpenFiles, Spell, with_failure
 
 _WRITER_LOCK = 0x626C_0001
 _PATIENCE = 60
+_LONG_LOG = 64_000_000
 
 
 class Store:
@@ -69,6 +70,16 @@ class Store:
                 self.write_failure = str(error)
                 raise
             self.write_failure = None
+
+    @contextmanager
+    def reading_at_length(self) -> Iterator[Connection]:
+        """SQLite's log grows while a snapshot lasts. The next commit would copy it all, and hold the write lock."""
+        with self.reading() as connection:
+            yield connection
+        with suppress(DBAPIError, OSError):  # a later commit does it then
+            if self.is_sqlite and Path(f"{self.engine.url.database}-wal").stat().st_size > _LONG_LOG:
+                with self.engine.connect() as connection:
+                    connection.exec_driver_sql("PRAGMA wal_checkpoint(PASSIVE)").all()
 
     @contextmanager
     def explaining(self, action: str) -> Iterator[None]:
