@@ -24,10 +24,9 @@ def hold_alerts(connection: Connection, plant: Plant, losses: Iterable[Loss], or
     """
     losses = list({each.name: each for each in (*recorded_losses(connection), *losses)}.values())
     lost, columns, kept = joined_spans(each.missing for each in losses), tables.alerts.c, []
-    members = {member.key: member for member in plant.members} if lost or orphans else {}
     concerned = columns.state == "firing" if lost or orphans else columns.held.is_not(None)
     for alert in connection.execute(select(tables.alerts).where(columns.ended.is_(None), concerned)).mappings().all():
-        member = members.get(alert["subject"])
+        member = plant.members_by_key.get(alert["subject"])
         tubes = {tube for component, tube in orphans if component == alert["component"]}
         is_orphaned = bool(tubes and (member is None or alert["part"] is None or tubes & {None, alert["part"]}))
         if (until := _held_until(alert, member, lost, is_orphaned)) != alert["held"]:

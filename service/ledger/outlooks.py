@@ -25,9 +25,8 @@ _STALE_AFTER, _STALE_SHARE = DAY, 0.1
 
 
 def duty_between(grid: Grid, team: Team, state: Records, first: int, stop: int, log: list[Event]) -> Floats:
-    tags = list(dict.fromkeys(tag for member in team.members for tag in member.tags))
-    length = chunk_length(len(tags) + team.model.width)
-    return team.model.duty(state, grid.chunks(tags, max(first, grid.first), stop, length, reads_ahead=True), log)
+    length = chunk_length(len(team.tags) + team.model.width)
+    return team.model.duty(state, grid.chunks(team.tags, max(first, grid.first), stop, length, reads_ahead=True), log)
 
 
 def recent_duty(grid: Grid, team: Team, state: Records) -> Floats:

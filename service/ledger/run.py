@@ -44,7 +44,7 @@ Seer = Callable[[Grid, Team, Records], list[Outlook]]
 class Run:
     def __init__(self, grid: Grid, teams: Sequence[Team]) -> None:
         self.grid, self._teams = grid, teams
-        self._tags = list(dict.fromkeys(tag for team in teams for member in team.members for tag in member.tags))
+        self._tags = list(dict.fromkeys(tag for team in teams for tag in team.tags))
         self._width = len(self._tags) + max(team.model.width for team in teams)
         self._states: dict[Team, Records] = {}
         self._watches: dict[Team, Records] = {}

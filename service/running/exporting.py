@@ -124,7 +124,7 @@ class _Export:
         return lines
 
     def hours(self) -> Iterator[int]:
-        members = {member.key: member for member in self._plant.members}
+        members = self._plant.members_by_key
         while True:
             after, lines = self._cursor["trend"], list[str]()
             query = select(tables.trends).where(tables.trends.c.id > after).order_by(tables.trends.c.id)
